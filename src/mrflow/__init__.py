@@ -1,0 +1,29 @@
+"""Genome-wide two-sample Mendelian randomization.
+
+The names in `__all__` are the public Python interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mrflow.errors import MrflowError
+
+if TYPE_CHECKING:
+    from mrflow.estimators.raps import RapsResult, raps
+    from mrflow.project.shipped import snakefile
+
+__version__ = "1.0.0"
+__all__ = ["MrflowError", "RapsResult", "__version__", "raps", "snakefile"]
+
+# Loaded on first use: most jobs should not pay for importing the numerical stack.
+_HOMES = {
+    "raps": "mrflow.estimators.raps",
+    "RapsResult": "mrflow.estimators.raps",
+    "snakefile": "mrflow.project.shipped",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mrflow' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""Estimators take arrays and return results. They read and draw nothing."""

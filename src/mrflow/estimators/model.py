@@ -1,0 +1,90 @@
+"""What every estimator takes and returns."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mrflow.errors import ArgumentError
+
+Floats = NDArray[np.float64]
+OK = "ok"
+Z_95 = 1.959963984540054
+
+
+class Effects(NamedTuple):
+    """Each instrument's effect on the exposure (x) and the outcome (y), with standard errors."""
+
+    x: Floats
+    y: Floats
+    sx: Floats
+    sy: Floats
+
+    @classmethod
+    def checked(cls, x: ArrayLike, y: ArrayLike, sx: ArrayLike, sy: ArrayLike) -> Self:
+        try:
+            arrays = [np.array(values, dtype=np.float64, ndmin=1) for values in (x, y, sx, sy)]
+        except (TypeError, ValueError) as error:
+            raise ArgumentError(f"effects and standard errors must be numbers: {error}") from None
+        if arrays[0].ndim != 1 or len({array.shape for array in arrays}) != 1:
+            raise ArgumentError("effects and standard errors must be vectors of one length")
+        if not np.isfinite(arrays).all():
+            raise ArgumentError("effects and standard errors must be finite: remove missing values")
+        if (arrays[2] <= 0).any() or (arrays[3] <= 0).any():
+            raise ArgumentError("standard errors must be positive")
+        return cls(*arrays)
+
+    @property
+    def size(self) -> int:
+        return len(self.x)
+
+    def take(self, rows: NDArray) -> "Effects":
+        return Effects(*(values[rows] for values in self))
+
+    def oriented(self) -> "Effects":
+        """Coded so that no exposure effect is negative."""
+        sign = np.where(self.x < 0, -1.0, 1.0)
+        return Effects(self.x * sign, self.y * sign, self.sx, self.sy)
+
+    def canonical(self) -> "Effects":
+        """Oriented and sorted, so that seeded resampling ignores allele coding and row order."""
+        oriented = self.oriented()
+        return oriented.take(np.lexsort(oriented))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A causal effect. Unless `status` is "ok", it says why the numbers are NaN."""
+
+    beta: float = math.nan
+    se: float = math.nan
+    status: str = OK
+
+    @property
+    def ci_low(self) -> float:
+        return self.beta - Z_95 * self.se
+
+    @property
+    def ci_high(self) -> float:
+        return self.beta + Z_95 * self.se
+
+    @property
+    def p(self) -> float:
+        return two_sided_p(self.beta / self.se) if self.se > 0 else math.nan
+
+
+def two_sided_p(z: float) -> float:
+    return math.erfc(abs(z) / math.sqrt(2))
+
+
+def obstacle(effects: Effects, minimum: int) -> str | None:
+    """Why a method that needs `minimum` instruments cannot run, if it cannot."""
+    if effects.size == 0:
+        return "no instruments"
+    if effects.size < minimum:
+        return f"too few instruments: needs {minimum}"
+    if not effects.x.any():
+        return "every exposure effect is zero"
+    return None

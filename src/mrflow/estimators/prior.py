@@ -1,0 +1,81 @@
+"""The spike-and-slab prior on instrument strength (Zhao et al., arXiv:1804.07371)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from scipy.optimize import minimize
+
+from mrflow.estimators.model import Floats
+
+P1_BOUNDS = (0.01, 0.99)
+MIN_SIGMA = 0.01
+_STARTING_P1 = (0.3, 0.8, 0.97)
+
+
+class Prior(NamedTuple):
+    """γ/σx ~ p1·N(0, sigma1²) + (1 − p1)·N(0, sigma2²), with sigma1 ≤ sigma2."""
+
+    p1: float
+    sigma1: float
+    sigma2: float
+
+
+def fit_prior(z: Floats) -> Prior:
+    """Maximum likelihood from the exposure z-scores, with fixed starting points."""
+    squares = np.sort(z * z)
+    least = math.log1p(MIN_SIGMA**2)
+    variance_bounds = (least, math.log(max(squares[-1], 2.0)))
+    fits = []
+    for p1 in _STARTING_P1:
+        split = max(1, int(p1 * len(squares)))
+        spike, slab = squares[:split].mean(), squares[min(split, len(squares) - 1) :].mean()
+        start = [p1, math.log(max(spike, 1.05)), math.log(max(slab, 1.5))]
+        fits.append(
+            minimize(
+                _mean_deviance,
+                start,
+                args=(squares,),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=[P1_BOUNDS, variance_bounds, variance_bounds],
+                options={"ftol": 1e-14, "gtol": 1e-9},
+            )
+        )
+    p1, *log_variances = min(fits, key=lambda fit: fit.fun).x
+    first, second = (math.sqrt(math.expm1(value)) for value in log_variances)
+    return (
+        Prior(float(p1), first, second) if first <= second else Prior(float(1 - p1), second, first)
+    )
+
+
+def marginal_density(prior: Prior, z: Floats) -> Floats:
+    """The density of an observed z-score under the prior."""
+    density = np.zeros_like(z)
+    for share, sigma in ((prior.p1, prior.sigma1), (1 - prior.p1, prior.sigma2)):
+        variance = 1 + sigma**2
+        density += share * np.exp(-z * z / (2 * variance)) / math.sqrt(2 * math.pi * variance)
+    return density
+
+
+@njit(cache=True, error_model="numpy")
+def _mean_deviance(parameters: Floats, squares: Floats) -> tuple[float, Floats]:
+    """Negative log-likelihood per instrument, and its gradient, in p1 and two log variances."""
+    p1, log_v1, log_v2 = parameters[0], parameters[1], parameters[2]
+    v1, v2 = math.exp(log_v1), math.exp(log_v2)
+    offset1, offset2 = math.log(p1) - log_v1 / 2, math.log(1 - p1) - log_v2 / 2
+    total = 0.0
+    gradient = np.empty(3)
+    by_p1 = by_v1 = by_v2 = 0.0
+    for square in squares:
+        first, second = offset1 - square / (2 * v1), offset2 - square / (2 * v2)
+        odds = math.exp(-abs(first - second))
+        share = 1 / (1 + odds) if first > second else odds / (1 + odds)
+        total += max(first, second) + math.log(1 + odds)
+        by_p1 += share / p1 - (1 - share) / (1 - p1)
+        by_v1 += share * (square / v1 - 1) / 2
+        by_v2 += (1 - share) * (square / v2 - 1) / 2
+    n = len(squares)
+    gradient[0], gradient[1], gradient[2] = -by_p1 / n, -by_v1 / n, -by_v2 / n
+    return -total / n, gradient

@@ -1,0 +1,90 @@
+"""The robust adjusted profile score (Zhao, Chen, Wang and Small, arXiv:1804.07371)."""
+
+import math
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from mrflow.errors import ArgumentError
+from mrflow.estimators.losses import LOSSES
+from mrflow.estimators.model import Effects, Estimate, obstacle
+from mrflow.estimators.prior import Prior, fit_prior
+from mrflow.estimators.raps_model import RapsModel
+from mrflow.estimators.roots import Anchor, candidate_roots, profile_likelihood
+
+WEIGHTS = ("mle", "shrinkage")
+MIN_INSTRUMENTS = 2
+
+
+@dataclass(frozen=True)
+class RapsResult(Estimate):
+    """`beta`, `se`, `ci_low`, `ci_high`, `p`, the overdispersion `tau2`, and `status`."""
+
+    tau2: float = math.nan
+
+
+def raps(
+    beta_x: ArrayLike,
+    beta_y: ArrayLike,
+    se_x: ArrayLike,
+    se_y: ArrayLike,
+    *,
+    weights: str = "shrinkage",
+    overdispersion: bool = True,
+    loss: str = "huber",
+) -> RapsResult:
+    """Estimate a causal effect from independent, harmonised instruments.
+
+    Args:
+        beta_x, se_x: each instrument's effect on the exposure, and its standard error.
+        beta_y, se_y: the same for the outcome, and for the same allele.
+        weights: "shrinkage" (empirical Bayes, spike-and-slab prior) or "mle".
+        overdispersion: whether to allow for balanced pleiotropy of variance `tau2`.
+        loss: "huber", "tukey" or "l2" (the identity score).
+
+    Where the data give no estimate, the result's `status` says why and its numbers are NaN.
+    Invalid arguments raise an error that is both a `ValueError` and a `MrflowError`.
+    """
+    if weights not in WEIGHTS:
+        raise ArgumentError(f"weights must be one of {', '.join(WEIGHTS)}, not {weights!r}")
+    if loss not in LOSSES:
+        raise ArgumentError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}")
+    effects = Effects.checked(beta_x, beta_y, se_x, se_y)
+    return RapsFamily(effects).fit(weights=weights, overdispersion=overdispersion, loss=loss)
+
+
+class RapsFamily:
+    """Every RAPS variant on one set of instruments. They share the prior and the anchor."""
+
+    def __init__(self, effects: Effects) -> None:
+        self.effects = effects
+        self._prior: Prior | None = None
+        self._anchor: Anchor | None = None
+
+    @property
+    def prior(self) -> Prior:
+        if self._prior is None:
+            self._prior = fit_prior(self.effects.x / self.effects.sx)
+        return self._prior
+
+    def model(self, *, weights: str, overdispersion: bool = True, loss: str = "huber") -> RapsModel:
+        prior = self.prior if weights == "shrinkage" else None
+        return RapsModel(self.effects, prior=prior, overdispersion=overdispersion, loss=loss)
+
+    def fit(self, *, weights: str, overdispersion: bool = True, loss: str = "huber") -> RapsResult:
+        if status := obstacle(self.effects, MIN_INSTRUMENTS):
+            return RapsResult(status=status)
+        self._anchor = self._anchor or profile_likelihood(self.effects)
+        model = self.model(weights=weights, overdispersion=overdispersion, loss=loss)
+        return solve(model, self._anchor)
+
+
+def solve(model: RapsModel, anchor: Anchor) -> RapsResult:
+    roots = candidate_roots(model.score, anchor)
+    if len(roots) != 1:
+        return RapsResult(status="multiple roots" if roots else "no finite root")
+    tau2 = model.tau2(roots[0])
+    se = model.standard_error(roots[0], tau2)
+    if not 0 < se < math.inf:
+        return RapsResult(status="no finite standard error")
+    return RapsResult(beta=roots[0], se=se, tau2=tau2)
