@@ -1,0 +1,61 @@
+"""Reading chosen columns of a large table, in batches, as text or numbers."""
+
+from collections.abc import Iterator, Mapping
+from enum import Enum, auto
+from pathlib import Path
+from typing import Any, Protocol
+
+import polars as pl
+
+from mrflow.files.header import MISSING
+
+SAMPLE_ROWS = 2000
+# A source may add this column, true where a row ends early and so may have shifted.
+SHORT_ROW = "short_row"
+
+
+class Kind(Enum):
+    TEXT = auto()
+    NUMBER = auto()
+    COUNT = auto()  # A number that may have thousands separators.
+    WHOLE = auto()  # A count that is an integer.
+
+
+# Output name -> (column index, kind)
+Wanted = Mapping[str, tuple[int, Kind]]
+DTYPES = {
+    Kind.TEXT: pl.String,
+    Kind.NUMBER: pl.Float64,
+    Kind.COUNT: pl.Float64,
+    Kind.WHOLE: pl.UInt32,
+}
+
+
+class ColumnSource(Protocol):
+    path: Path
+    names: list[str]
+    sample: Any  # The first rows, as a batch.
+
+    def batches(self) -> Iterator[Any]: ...
+
+    def parse(self, batch: Any, wanted: Wanted) -> tuple[pl.DataFrame, int]:
+        """The wanted columns, and how many malformed rows were left out. Safe in threads."""
+        ...
+
+
+def present(text: pl.Expr) -> pl.Expr:
+    """Null for every usual spelling of missing."""
+    return pl.when(~text.str.to_uppercase().is_in(MISSING)).then(text)
+
+
+def from_text(text: pl.Expr, kind: Kind, *, decimal_comma: bool = False) -> pl.Expr:
+    """A cell as people and spreadsheets write it. What is no number becomes null."""
+    text = text.str.strip_chars(' \t"')
+    if kind is Kind.TEXT:
+        return pl.when(text != "").then(text)
+    if kind is not Kind.NUMBER:
+        mark = "[. ']" if decimal_comma else "[, ']"
+        grouped = text.str.contains(rf"^\d{{1,3}}({mark}\d{{3}})+([.,]\d+)?$")
+        text = pl.when(grouped).then(text.str.replace_all(mark, "")).otherwise(text)
+    text = text.str.strip_chars_start("<'").str.replace(",", ".", literal=True)
+    return text.cast(pl.Float64, strict=False).cast(DTYPES[kind], strict=False)

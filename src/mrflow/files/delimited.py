@@ -1,0 +1,136 @@
+"""A delimited text table as a column source. Tidy blocks take a fast path to the same result."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from mrflow.errors import InputError
+from mrflow.files.columns import DTYPES, SAMPLE_ROWS, SHORT_ROW, Kind, Wanted, from_text
+from mrflow.files.header import PADDING, find_header, is_filler, split_line
+
+_DECIMAL_COMMA = re.compile(r"[-+]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d+,\d+[eE][-+]?\d+)")
+_HEAD_LINES = 10_000
+_NEWLINE, _SPACE, _TAB = ord("\n"), ord(" "), ord("\t")
+
+
+class DelimitedTable:
+    def __init__(
+        self, path: Path, blocks: Iterator[bytes], is_known: Callable[[str], bool]
+    ) -> None:
+        self.path, self._blocks = path, blocks
+        head = next(blocks, b"").split(b"\n", _HEAD_LINES)
+        lines = [line.decode() for line in head[:_HEAD_LINES]]
+        header = find_header(lines, is_known)
+        if header is None:
+            raise InputError(path, "is empty", "Give a table with a header line.")
+        self.names, self._separator = header.names, header.separator
+        self._first = b"\n".join(head[header.line + 1 :])
+
+        sample = [line for line in lines[header.line + 1 :] if not is_filler(line)][:SAMPLE_ROWS]
+        self.sample = "".join(f"{line}\n" for line in sample).encode()
+        rows = [split_line(line, self._separator) for line in sample[:200]]
+        if _has_row_names(rows, len(self.names)):
+            self.names = ["", *self.names]
+        self._decimal_comma = any(_DECIMAL_COMMA.fullmatch(cell) for row in rows for cell in row)
+
+    @classmethod
+    def without_header(cls, path: Path, blocks: Iterator[bytes], *, width: int) -> Self:
+        """For `width` fields that are separated by spaces or tabs."""
+        names = [f"column{index}" for index in range(width)]
+        headed = " ".join(names).encode() + b"\n" + next(blocks, b"")
+        table = cls(path, chain([headed], blocks), names.__contains__)
+        table.names = names
+        return table
+
+    def batches(self) -> Iterator[bytes]:
+        yield self._first
+        yield from self._blocks
+
+    def parse(self, batch: bytes, wanted: Wanted) -> tuple[pl.DataFrame, int]:
+        separator = self._separator
+        if separator == PADDING:
+            batch = _single_spaced(batch)
+        if (frame := self._parse_tidy(batch, wanted)) is not None:
+            return frame, 0
+        cells, malformed = _split(batch, separator, len(self.names))
+        fields = pl.col("fields").list
+        columns = {
+            name: from_text(
+                fields.get(index, null_on_oob=True), kind, decimal_comma=self._decimal_comma
+            )
+            for name, (index, kind) in wanted.items()
+        }
+        return cells.select(**columns, **{SHORT_ROW: fields.len() < len(self.names)}), malformed
+
+    def _parse_tidy(self, block: bytes, wanted: Wanted) -> pl.DataFrame | None:
+        padded = self._separator != PADDING and b" " in block
+        if self._decimal_comma or b'"' in block or not block:
+            return None
+        dtypes = {index: DTYPES[kind] for index, kind in wanted.values()}
+        if any(dtypes[index] != DTYPES[kind] for index, kind in wanted.values()):
+            return None
+        try:
+            frame = pl.read_csv(
+                block,
+                has_header=False,
+                separator=self._separator,
+                quote_char=None,
+                comment_prefix="#" if b"#" in block else None,
+                null_values=["NA", "#NA", "."],
+                schema={str(i): dtypes.get(i, pl.String) for i in range(len(self.names))},
+                columns=sorted(dtypes),
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        separators = np.count_nonzero(np.frombuffer(block, np.uint8) == ord(self._separator))
+        if separators != frame.height * (len(self.names) - 1):
+            return None
+        return frame.select(
+            (
+                from_text(pl.col(str(index)), kind)
+                if padded and kind is Kind.TEXT
+                else pl.col(str(index))
+            ).alias(name)
+            for name, (index, kind) in wanted.items()
+        )
+
+
+def _has_row_names(rows: list[list[str]], width: int) -> bool:
+    """R writes a first column of row names, and gives it no heading."""
+    full = all(len(row) == width + 1 and row[-1] for row in rows)
+    return bool(rows) and full and len({row[0] for row in rows}) == len(rows)
+
+
+def _single_spaced(block: bytes) -> bytes:
+    data = np.frombuffer(block.replace(b"\t", b" ") if _TAB in block else block, np.uint8)
+    follows_gap = np.r_[True, (data[:-1] == _SPACE) | (data[:-1] == _NEWLINE)][: len(data)]
+    extra = (data == _SPACE) & follows_gap
+    return (data[~extra] if extra.any() else data).tobytes().replace(b" \n", b"\n")
+
+
+def _split(block: bytes, separator: str, width: int) -> tuple[pl.DataFrame, int]:
+    """Each row's fields as a list, without blank rows and comments, and the malformed count."""
+    line, fields = pl.col("line"), pl.col("fields")
+    lines = pl.DataFrame({"line": block.decode().split("\n")}).filter(
+        line.str.contains(r'^[ \t,;|"]*([^ \t,;|"#]|#N/?A\b)')
+    )
+    if b'"' in block:
+        mark = f"\\x{ord(separator):02x}"
+        field = (
+            rf'( *"([^"]|"")*" *|[^{mark}]*){mark}' if separator != PADDING else r'("[^"]*"|[^ ]*) '
+        )
+        split = (line + separator).str.extract_all(field)
+        cells = lines.select(fields=split.list.eval(pl.element().str.strip_suffix(separator)))
+    else:
+        cells = lines.select(fields=line.str.split(separator))
+    if separator == PADDING:
+        sound = fields.list.len() == width  # A gap would shift every later field.
+    else:
+        sound = fields.list.slice(width).list.join("").str.strip_chars(' "') == ""
+    kept = cells.filter(sound)
+    return kept, cells.height - kept.height

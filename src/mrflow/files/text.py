@@ -1,0 +1,96 @@
+"""Any text file as blocks of whole UTF-8 lines that end in a line feed."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+
+from mrflow.errors import InputError
+from mrflow.files.archives import read_chunks
+
+MAX_LINE_BYTES = 1 << 20
+
+
+def text_blocks(path: Path, member: str | None = None) -> Iterator[bytes]:
+    return as_text(path, read_chunks(path, member))
+
+
+def read_text(path: Path) -> str:
+    return b"".join(text_blocks(path)).decode()
+
+
+def as_text(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    first = next(chunks, b"")
+    encoding = _wide_encoding(first)
+    stream: Iterable[bytes] = chain([first], chunks)
+    if encoding:
+        stream = (text.encode() for text in codecs.iterdecode(stream, encoding, "replace"))
+    for block in _whole_lines(path, stream):
+        yield _tidied(path, block)
+
+
+def looks_like_web_page(head: bytes) -> bool:
+    start = head.removeprefix(codecs.BOM_UTF8).lstrip()[:20].lower()
+    return start.startswith((b"<!doctype", b"<html", b"<head", b"<body", b"<?xml", b"<!--"))
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = head[0:200:2], head[1:200:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > 0.8 * len(high) and 0 not in low:
+            return encoding
+    return None
+
+
+def _whole_lines(path: Path, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    rest = b""
+    for number, chunk in enumerate(chunks):
+        if number == 0 and looks_like_web_page(chunk):
+            raise InputError(path, "is a web page, not data", "Fetch the file itself.")
+        if b"\r" in chunk or rest.endswith(b"\r"):
+            # A final CR is held back, since its LF may open the next chunk.
+            chunk, rest = rest + chunk, b""
+            held = b"\r" * chunk.endswith(b"\r")
+            chunk = chunk.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n") + held
+        end = chunk.rfind(b"\n") + 1
+        if end:
+            block, rest = b"".join((rest, memoryview(chunk)[:end])), chunk[end:]
+        else:
+            block, rest = b"", rest + chunk
+        if len(rest) > MAX_LINE_BYTES or _has_long_line(block):
+            cause = f"has a line longer than {MAX_LINE_BYTES >> 20} MiB"
+            raise InputError(path, cause, "Check that it is a text table with one record a line.")
+        if block:
+            yield block
+    if rest:
+        yield rest.removesuffix(b"\r") + b"\n"
+
+
+def _has_long_line(block: bytes) -> bool:
+    start = 0
+    while start + MAX_LINE_BYTES < len(block):
+        start = block.rfind(b"\n", start, start + MAX_LINE_BYTES + 1) + 1
+        if start == 0:
+            return True
+    return False
+
+
+def _tidied(path: Path, block: bytes) -> bytes:
+    if b"\0" in block:
+        remedy = "Give plain text, or text in gzip, bgzip, bzip2, xz, zip or tar."
+        raise InputError(path, "holds binary data where text was expected", remedy)
+    if block.endswith(b"\x1a\n"):  # The end-of-file mark of DOS.
+        block = block[:-2] + b"\n"
+    if block.isascii():
+        return block
+    try:
+        text = block.decode()
+    except UnicodeDecodeError:
+        text = block.decode("cp1252", "replace")
+    for mark, plain in (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\u202f", " "), ("−", "-")):
+        text = text.replace(mark, plain)
+    return text.encode()

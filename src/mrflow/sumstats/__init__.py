@@ -1,0 +1,1 @@
+"""Reading GWAS summary statistics, and storing each as one typed columnar file."""

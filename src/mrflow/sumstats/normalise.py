@@ -1,0 +1,127 @@
+"""One batch of a GWAS's own columns to the stored columns, with every dropped row counted."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from mrflow import variants
+from mrflow.files.columns import SHORT_ROW
+from mrflow.sumstats import statistics
+from mrflow.sumstats.summary import MAX_NAMED, NOT_ADDITIVE, Tally
+
+SCHEMA = pl.Schema(
+    {
+        "rsid": pl.UInt32,
+        "name": pl.String,  # The ID, where that is no rsID.
+        "chrom": pl.UInt8,
+        "pos": pl.UInt32,
+        "effect": pl.UInt8,  # Allele codes, from `variants`.
+        "other": pl.UInt8,
+        "effect_text": pl.String,  # The allele, where that is no single base.
+        "other_text": pl.String,
+        "eaf": pl.Float64,
+        "beta": pl.Float64,
+        "se": pl.Float64,
+        "mlog10p": pl.Float64,
+        "n": pl.Float64,
+    }
+)
+
+
+def normalise(
+    frame: pl.DataFrame, *, rejects: Mapping[str, pl.Expr], needs_effects: bool
+) -> tuple[pl.DataFrame, Tally]:
+    tally = Tally(rows=frame.height)
+    reasons = dict(rejects)
+    if "p" in frame.columns:
+        reasons["p-value outside 0 to 1"] = (pl.col("p") < 0) | (pl.col("p").fill_nan(None) > 1)
+    frame = _with_alleles(_with_identity(frame))
+    frame = _with_clean_frequency(statistics.with_mlog10p(frame), tally)
+    frame = statistics.with_effects(frame, tally.notes)
+    if needs_effects and SHORT_ROW in frame.columns and frame[SHORT_ROW].any():
+        # Trailing blanks may have been trimmed, or a field lost. The p-value tells which.
+        z = statistics.z_of_mlog10p(frame["mlog10p"].to_numpy())
+        agrees = statistics.agrees_with_z(z, (frame["beta"] / frame["se"]).to_numpy())
+        frame = frame.with_columns(pl.col(SHORT_ROW) & pl.Series(~agrees))
+        reasons["too few fields, and values that disagree"] = pl.col(SHORT_ROW)
+    frame = statistics.with_missing_p_from_z(frame, tally.notes)
+
+    placed = pl.col("chrom").is_not_null() & pl.col("pos").is_not_null()
+    reasons["no ID and no position"] = pl.col("rsid").is_null() & pl.col("name").is_null() & ~placed
+    if needs_effects:
+        se = pl.col("se")
+        reasons["no effect allele"] = pl.col("effect") == variants.UNKNOWN
+        reasons["effect missing or not a number"] = ~pl.col("beta").is_finite().fill_null(False)
+        reasons["SE zero, negative or missing"] = ~(se.is_finite() & (se > 0)).fill_null(False)
+    reasons["p-value missing or not a number"] = pl.col("mlog10p").is_null()
+    frame = statistics.with_columns_or_null(_without(frame, reasons, tally), "n")
+    return frame.select(SCHEMA.names()), tally
+
+
+def readable(batch: pl.DataFrame) -> pl.DataFrame:
+    """Stored rows as `mrflow read` prints them."""
+    return batch.select(
+        variants.id_text().alias("snp"),
+        variants.chromosome_text(),
+        "pos",
+        *(
+            pl.coalesce(variants.allele_text(name), f"{name}_text").alias(f"{name}_allele")
+            for name in ("effect", "other")
+        ),
+        *("eaf", "beta", "se", "mlog10p"),
+        pl.col("n").cast(pl.String).str.strip_suffix(".0"),
+    ).fill_nan(None)
+
+
+def _text(frame: pl.DataFrame, name: str) -> pl.Series:
+    if name in frame.columns:
+        return frame[name]
+    return pl.repeat(None, frame.height, dtype=pl.String, eager=True)
+
+
+def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
+    rsid, name = variants.encode_ids(_text(frame, "snp"))
+    if "alias" in frame.columns and rsid.has_nulls():
+        second_rsid, second_name = variants.encode_ids(frame["alias"])
+        rsid = rsid.fill_null(second_rsid)
+        name = pl.select(name=pl.when(rsid.is_null()).then(name.fill_null(second_name)))["name"]
+    chrom = variants.encode_chromosomes(_text(frame, "chrom"))
+    pos = frame["pos"] if "pos" in frame.columns else _text(frame, "pos").cast(pl.UInt32)
+    for text in (_text(frame, "locus"), name):
+        if text.count() and (chrom.has_nulls() or pos.has_nulls()):
+            stated_chrom, stated_pos = variants.parse_loci(text)
+            chrom, pos = chrom.fill_null(stated_chrom), pos.fill_null(stated_pos)
+    return frame.with_columns(rsid=rsid, name=name, chrom=chrom, pos=pos)
+
+
+def _with_alleles(frame: pl.DataFrame) -> pl.DataFrame:
+    effect, effect_text = variants.encode_alleles(_text(frame, "effect_allele"))
+    other, other_text = variants.encode_alleles(_text(frame, "other_allele"))
+    return frame.with_columns(
+        effect=effect, other=other, effect_text=effect_text, other_text=other_text
+    )
+
+
+def _with_clean_frequency(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
+    frame = statistics.with_columns_or_null(frame, "eaf")
+    valid = frame["eaf"].is_between(0, 1)
+    if valid.all():
+        return frame
+    tally.notes["frequency outside 0 to 1, taken as missing"] += int(
+        (~valid & frame["eaf"].is_not_nan()).sum()
+    )
+    return frame.with_columns(eaf=pl.when(valid).then("eaf"))
+
+
+def _without(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr], tally: Tally) -> pl.DataFrame:
+    bad = frame.select(pl.any_horizontal(reasons.values()).fill_null(False)).to_series()
+    if not bad.any():
+        return frame
+    reason = pl.coalesce(pl.when(rule).then(pl.lit(text)) for text, rule in reasons.items())
+    dropped = frame.filter(bad).select("mlog10p", reason=reason, snp=variants.id_text())
+    tally.dropped.update(dict(dropped["reason"].value_counts().sort("reason").rows()))
+    significant = dropped.filter(
+        pl.col("mlog10p") >= statistics.GENOME_WIDE, pl.col("reason") != NOT_ADDITIVE
+    )
+    tally.significant_dropped = significant["snp"].drop_nulls().head(MAX_NAMED).to_list()
+    return frame.filter(~bad)

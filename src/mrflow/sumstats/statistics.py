@@ -1,0 +1,117 @@
+"""From whichever statistics a file has to beta, its standard error and −log10 p."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import polars as pl
+
+from mrflow.files.columns import Kind, from_text
+
+ROUNDING = 1e-12  # So that a p-value equal to a threshold always falls on one side of it.
+GENOME_WIDE = -math.log10(5e-8) - ROUNDING
+SMALLEST_EXACT_P = 1e-300  # Below this a double loses digits, so the text is read instead.
+UNDERFLOW = 324.0  # −log10 of the p-values that round to 0.
+_CI_WIDTH = 2 * 1.959963984540054
+
+
+def mlog10p_of_z(z: np.ndarray) -> np.ndarray:
+    from scipy.special import log_ndtr  # Slow to import, and most files never need it.
+
+    return np.abs((log_ndtr(-np.abs(z)) + math.log(2)) / math.log(10))
+
+
+def z_of_mlog10p(mlog10p: np.ndarray) -> np.ndarray:
+    from scipy.special import ndtri_exp
+
+    return np.abs(ndtri_exp(-mlog10p * math.log(10) - math.log(2)))
+
+
+def agrees_with_z(z_from_p: np.ndarray, wald: np.ndarray) -> np.ndarray:
+    """Whether p and beta/se tell one story, allowing for rounding and genomic control."""
+    with np.errstate(invalid="ignore"):
+        return np.abs(z_from_p - np.abs(wald)) <= 0.5 + 0.25 * z_from_p
+
+
+def _mlog10p_of_text(text: pl.Expr) -> pl.Expr:
+    """Exact for 1e-2134. Null unless the text has an exponent and is not zero."""
+    mantissa = from_text(text.str.extract(r"^(.*)[eE][-+]?\d+$"), Kind.NUMBER)
+    exponent = text.str.extract(r"[eE]([-+]?\d+)$").cast(pl.Float64)
+    return pl.when(mantissa > 0).then(-mantissa.log10() - exponent)
+
+
+def with_mlog10p(frame: pl.DataFrame) -> pl.DataFrame:
+    """From `mlog10p`, or else from `p`, with `p_text` for the smallest. Infinite where p is 0."""
+    sources = []
+    if "mlog10p" in frame.columns:
+        sources.append(pl.col("mlog10p").fill_nan(None))
+    if "p_text" in frame.columns:
+        tiny = pl.col("p") < SMALLEST_EXACT_P
+        sources.append(pl.when(tiny).then(_mlog10p_of_text(pl.col("p_text"))))
+    if "p" in frame.columns:
+        sources.append(pl.col("p").log10())
+    # Programs differ on the sign of a logged p-value, which can only mean one thing.
+    return frame.with_columns(mlog10p=pl.coalesce(sources or pl.lit(None, pl.Float64)).abs())
+
+
+def with_effects(frame: pl.DataFrame, notes: Counter[str]) -> pl.DataFrame:
+    """Fill `beta` and `se` from odds ratios, intervals, z or p, and count each derivation."""
+    has = set(frame.columns).issuperset
+    beta, z, ratio = pl.col("beta"), pl.col("z"), pl.col("odds_ratio")
+    only_z = has({"z", "eaf", "n"}) and not has({"beta"}) and not has({"odds_ratio"})
+    only_p = not has({"se"}) and not has({"ci_low", "ci_high"}) and not has({"z"})
+    lacks_se = not has({"se"})
+    frame = with_columns_or_null(frame, "beta", "se")
+
+    if only_z:
+        se = (2 * pl.col("eaf") * (1 - pl.col("eaf")) * (pl.col("n") + z * z)).pow(-0.5)
+        frame = _fill(frame, "beta", z * se, notes, "effect derived from z, N and frequency, in SD")
+        return frame.with_columns(se=se)
+    if has({"odds_ratio"}):
+        frame = _fill(
+            frame, "beta", ratio.log(), notes, "effect taken as the log of the odds ratio"
+        )
+    if has({"ci_low", "ci_high"}):
+        low, high = pl.col("ci_low"), pl.col("ci_high")
+        # An interval is around the ratio if its middle lies nearer to that than to beta.
+        middle = (low + high) / 2
+        logged = (low > 0) & ((middle - beta.exp()).abs() < (middle - beta).abs())
+        width = pl.when(logged).then((high / low).log()).otherwise(high - low).abs()
+        frame = _fill(frame, "se", width / _CI_WIDTH, notes, "SE derived from the 95% interval")
+    if lacks_se and has({"z"}):
+        frame = _fill(frame, "se", (beta / z).abs(), notes, "SE derived from the effect and z")
+    if only_p and frame["beta"].count():
+        z_from_p = pl.Series(z_of_mlog10p(frame["mlog10p"].to_numpy()))
+        frame = _fill(frame, "se", beta.abs() / z_from_p, notes, "SE derived from the effect and p")
+    return frame
+
+
+def with_missing_p_from_z(frame: pl.DataFrame, notes: Counter[str]) -> pl.DataFrame:
+    """Where p is 0 or absent, take it from the file's z, or else from beta/se."""
+    given = frame["mlog10p"]
+    rows = (~given.is_finite().fill_null(False)).arg_true()
+    if rows.is_empty():
+        return frame
+    wald = pl.when(pl.col("se") > 0).then(pl.col("beta") / pl.col("se"))
+    z = with_columns_or_null(frame[rows], "z").select(pl.coalesce("z", wald)).to_series()
+    derived = z.is_finite().fill_null(False)
+    underflowed = given.gather(rows).is_infinite().fill_null(False) & ~derived
+    values = np.where(underflowed, UNDERFLOW, np.nan)
+    if derived.any():
+        values[derived.to_numpy()] = mlog10p_of_z(z.filter(derived).to_numpy())
+    notes["p was 0 or absent, and is derived from z"] += int(derived.sum())
+    notes[f"p was 0 with no z, and is taken as 1e-{UNDERFLOW:.0f}"] += int(underflowed.sum())
+    return frame.with_columns(given.clone().scatter(rows, pl.Series(values).fill_nan(None)))
+
+
+def with_columns_or_null(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+    absent = [name for name in names if name not in frame.columns]
+    return frame.with_columns(pl.lit(None, pl.Float64).alias(name) for name in absent)
+
+
+def _fill(
+    frame: pl.DataFrame, name: str, rule: pl.Expr, notes: Counter[str], note: str
+) -> pl.DataFrame:
+    filled = frame.with_columns(pl.coalesce(pl.col(name).fill_nan(None), rule))
+    notes[note] += int(filled[name].is_finite().sum()) - int(frame[name].is_finite().sum())
+    return filled

@@ -1,0 +1,59 @@
+"""What reading a GWAS detected, derived and dropped. It is stored with the parsed rows."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+MAX_NAMED = 50
+# Rows that a layout holds beside its results. Dropping them loses nothing.
+NOT_ADDITIVE, LOW_CONFIDENCE = "not the additive test", "flagged as low confidence"
+BY_DESIGN = (NOT_ADDITIVE, LOW_CONFIDENCE)
+
+
+@dataclass
+class Tally:
+    rows: int = 0
+    dropped: Counter[str] = field(default_factory=Counter)
+    notes: Counter[str] = field(default_factory=Counter)
+    significant_dropped: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.dropped, self.notes = Counter(self.dropped), Counter(self.notes)
+
+    @property
+    def kept(self) -> int:
+        return self.rows - self.dropped.total()
+
+    def add(self, other: "Tally") -> None:
+        self.rows += other.rows
+        self.dropped += other.dropped
+        self.notes += other.notes
+        self.significant_dropped = (self.significant_dropped + other.significant_dropped)[
+            :MAX_NAMED
+        ]
+
+    def lines(self) -> list[str]:
+        dropped = [f"dropped {count:,}: {reason}" for reason, count in self.dropped.items()]
+        return dropped + [f"{count:,} rows: {note}" for note, count in self.notes.items()]
+
+
+@dataclass
+class Summary:
+    file: str
+    layout: str
+    columns: dict[str, str]
+    build: str | None
+    scale: str | None
+    no_effects: str | None  # The message to give if the file is used as exposure or outcome.
+    tally: Tally = field(default_factory=Tally)
+
+    def detected(self) -> list[str]:
+        return [
+            f"{self.file}: format {self.layout}" + (f", build {self.build}" if self.build else ""),
+            "columns: " + ", ".join(f"{role}={name}" for role, name in self.columns.items()),
+        ]
+
+    def counted(self) -> list[str]:
+        lines = [f"kept {self.tally.kept:,} of {self.tally.rows:,} rows", *self.tally.lines()]
+        if named := self.tally.significant_dropped:
+            lines.append(f"dropped though genome-wide significant: {', '.join(named)}")
+        return lines
