@@ -1,0 +1,1 @@
+"""The LD reference panel, and clumping against it."""

@@ -1,0 +1,36 @@
+"""What a panel reader yields: variants, and genotypes packed as in a PLINK .bed file."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+# Two bits a person, four people a byte, lowest bits first.
+FIRST_HOMOZYGOTE, MISSING, HETEROZYGOTE, SECOND_HOMOZYGOTE = range(4)
+_SHIFTS = np.array([0, 2, 4, 6], dtype=np.uint8)
+
+
+class Block(NamedTuple):
+    variants: pl.DataFrame  # chrom, id, pos, first and second (the alleles).
+    packed: np.ndarray  # A row of bytes for each variant.
+    people: int
+
+
+def pack(codes: np.ndarray) -> np.ndarray:
+    padded = np.pad(codes, ((0, 0), (0, -codes.shape[1] % 4)), constant_values=MISSING)
+    return padded[:, 0::4] | padded[:, 1::4] << 2 | padded[:, 2::4] << 4 | padded[:, 3::4] << 6
+
+
+def unpack(packed: np.ndarray) -> np.ndarray:
+    return (packed[:, :, None] >> _SHIFTS & 3).reshape(len(packed), 4 * packed.shape[1])
+
+
+def to_words(packed: np.ndarray, people: int) -> np.ndarray:
+    """Rows of whole 64-bit words, in which every place past the last person is missing."""
+    width = packed.shape[1]
+    rows = np.empty((len(packed), -(-width // 8) * 8), dtype=np.uint8)
+    rows[:, :width] = packed
+    rows[:, width:] = 0x55
+    if used := 2 * (people % 4):
+        rows[:, width - 1] = rows[:, width - 1] & (1 << used) - 1 | 0x55 << used & 0xFF
+    return rows.view("<u8")

@@ -1,0 +1,145 @@
+"""Haplotype r² (Hill 1974), as PLINK 1.9 clumps with, and the greedy pass that uses it.
+
+The kernels share one file because numba's cache does not notice a change to a kernel in another.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic
+
+_LOW_BITS = np.uint64(0x5555555555555555)
+_ONE = np.uint64(1)
+_kernel = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@intrinsic
+def _popcount(context: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+@_kernel
+def _genotype_masks(word: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """One bit for each first homozygote, each heterozygote and each second homozygote."""
+    low, high = word & _LOW_BITS, (word >> _ONE) & _LOW_BITS
+    return (low | high) ^ _LOW_BITS, high & ~low, high & low
+
+
+@_kernel
+def _haplotypes(genotypes: np.ndarray, first: int, second: int) -> tuple[float, ...]:
+    """Counts of the four haplotypes of known phase, and of double heterozygotes."""
+    a = b = c = d = double_hets = 0
+    for word in range(genotypes.shape[1]):
+        x0, x1, x2 = _genotype_masks(genotypes[first, word])
+        y0, y1, y2 = _genotype_masks(genotypes[second, word])
+        # A double homozygote has two haplotypes of a kind, so its bit is doubled.
+        a += _popcount((x0 & y0) << _ONE | x0 & (y0 | y1) | x1 & y0)
+        b += _popcount((x0 & y2) << _ONE | x0 & (y2 | y1) | x1 & y2)
+        c += _popcount((x2 & y0) << _ONE | x2 & (y0 | y1) | x1 & y0)
+        d += _popcount((x2 & y2) << _ONE | x2 & (y2 | y1) | x1 & y2)
+        double_hets += _popcount(x1 & y1)
+    return float(a), float(b), float(c), float(d), float(double_hets)
+
+
+@_kernel
+def r_squared(genotypes: np.ndarray, first: int, second: int) -> float:
+    """Between two rows, over the people genotyped at both. 0 if either does not vary."""
+    a, b, c, d, h = _haplotypes(genotypes, first, second)
+    margins = (a + b + h) * (c + d + h) * (a + c + h) * (b + d + h)
+    if margins == 0:
+        return 0.0
+    x = _coupled(a, b, c, d, h) if h else 0.0
+    return ((a + x) * (d + x) - (b + h - x) * (c + h - x)) ** 2 / margins
+
+
+@_kernel
+def _linked(genotypes: np.ndarray, first: int, second: int, threshold: float) -> bool:
+    r2 = r_squared(genotypes, first, second)
+    if abs(r2 - threshold) > 1e-9 * threshold:
+        return r2 > threshold
+    # Whole counts can give exactly the threshold, and PLINK then goes by its rounding error.
+    # Working in minor-allele frequencies, in this order, was found to round as it does.
+    a, b, c, d, h = _haplotypes(genotypes, first, second)
+    if _first_allele_is_major(genotypes, first):
+        a, b, c, d = c, d, a, b
+    if _first_allele_is_major(genotypes, second):
+        a, b, c, d = b, a, d, c
+    x = round(_coupled(a, b, c, d, h), 9) if h else 0.0
+    total = a + b + c + d + 2 * h
+    p, q = a / total + b / total + h / total, a / total + c / total + h / total
+    return (a / total + x / total - p * q) ** 2 / (p * q * (1 - p) * (1 - q)) > threshold
+
+
+@_kernel
+def _first_allele_is_major(genotypes: np.ndarray, row: int) -> bool:
+    first, _, _, second, _ = _haplotypes(genotypes, row, row)
+    return first > second
+
+
+@_kernel
+def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
+    """The most likely number of the h double heterozygotes that carry haplotypes a and d.
+
+    The likelihood peaks where a cubic rises through zero: left of its crest, right of its
+    trough, or both. From the ends of [0, h], Newton's method reaches those without overshoot.
+    """
+    k2, k1, k0 = a + d - b - c - 3 * h, a * d + (b + h) * (c + h) - h * (a + d), -h * a * d
+    spread = math.sqrt(max(k2 * k2 - 6 * k1, 0.0))
+    crest, trough = (-k2 - spread) / 6, (-k2 + spread) / 6
+    has_left = crest >= 0 and ((2 * crest + k2) * crest + k1) * crest + k0 >= 0
+    has_right = trough <= h and ((2 * trough + k2) * trough + k1) * trough + k0 <= 0
+    if not has_right:
+        return _newton(0.0, k2, k1, k0)
+    right = _newton(h, k2, k1, k0)
+    if not has_left:
+        return right
+    left = _newton(0.0, k2, k1, k0)
+    return (
+        left
+        if _log_likelihood(left, a, b, c, d, h) >= _log_likelihood(right, a, b, c, d, h)
+        else right
+    )
+
+
+@_kernel
+def _newton(x: float, k2: float, k1: float, k0: float) -> float:
+    for _ in range(100):
+        slope = (6 * x + 2 * k2) * x + k1
+        if slope <= 0:
+            break
+        step = (((2 * x + k2) * x + k1) * x + k0) / slope
+        x -= step
+        if abs(step) < 1e-7:
+            break
+    return x
+
+
+@_kernel
+def _log_likelihood(x: float, a: float, b: float, c: float, d: float, h: float) -> float:
+    total = h * math.log((a + x) * (d + x) + (b + h - x) * (c + h - x))
+    for count, expected in ((a, a + x), (b, b + h - x), (c, c + h - x), (d, d + x)):
+        if count:
+            total += count * math.log(expected)
+    return total
+
+
+@_kernel
+def greedy_leads(
+    genotypes: np.ndarray, rows: np.ndarray, pos: np.ndarray, order: np.ndarray, r2: float, bp: int
+) -> np.ndarray:
+    """Which of one chromosome's `rows`, sorted by `pos`, lead a clump when taken in `order`."""
+    free = np.ones(len(rows), dtype=np.bool_)
+    leads = np.zeros(len(rows), dtype=np.bool_)
+    for lead in order:
+        if not free[lead]:
+            continue
+        free[lead], leads[lead] = False, True
+        for step in (-1, 1):
+            other = lead + step
+            while 0 <= other < len(rows) and abs(pos[other] - pos[lead]) < bp:
+                if free[other] and _linked(genotypes, rows[lead], rows[other], r2):
+                    free[other] = False
+                other += step
+    return leads
