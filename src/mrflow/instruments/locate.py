@@ -1,0 +1,159 @@
+"""Finding a GWAS's variants in a panel: by rsID, then by other ID, then by position and alleles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from mrflow.instruments.harmonise import NO_PAIR, other_alleles_from, pair_of
+from mrflow.instruments.liftover import Chain
+from mrflow.instruments.lookup import KeyIndex
+from mrflow.sumstats.store import StoredGwas
+from mrflow.variants import COMPLEMENT, UNKNOWN
+
+MIN_ID_MATCHES = 20  # To judge the build from variants matched by ID.
+MIN_AGREEING_POSITIONS = 0.5
+MIN_POSITION_MATCHES = 0.05  # On the wrong build, under 1% match by chance.
+
+
+@dataclass
+class Located:
+    """A GWAS's rows. A site is the first panel row with the variant's rsID, or −1."""
+
+    gwas: StoredGwas
+    sites: np.ndarray
+    effect: np.ndarray
+    other: np.ndarray
+    stray_keys: np.ndarray  # An identity for each row that is not in the panel.
+    by_id: int
+    by_position: int
+    lost_to_build: int  # Rows with no rsID whose positions are not on the panel's build.
+
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        return pair_of(self.effect, self.other)
+
+
+class PanelIndex:
+    def __init__(self, variants: pl.DataFrame, *, build: str) -> None:
+        self.size, self.build = variants.height, build
+        self._variants = variants
+        self._rsids = KeyIndex(_numbers(variants["rsid"]))
+        self.sites = self._rsids.first_rows
+        self.effect, self.other = variants["effect"].to_numpy(), variants["other"].to_numpy()
+        self.pairs = pair_of(self.effect, self.other)
+        self._places = _places(variants)
+
+    def locate(self, gwas: StoredGwas, chain: Chain | None = None) -> Located:
+        rows = gwas.table.select("rsid", "chrom", "pos", "effect", "other").collect()
+        rsids = _numbers(rows["rsid"])
+        effect, other = rows["effect"].to_numpy(), rows["other"].to_numpy()
+        places = _places(rows)
+        if chain:
+            places, turned = chain.lift(places)
+            effect, other = (
+                np.where(turned, COMPLEMENT[codes], codes) for codes in (effect, other)
+            )
+
+        sites = self._rsids.find(rsids)
+        names = self._match_names(gwas, sites) if rows["rsid"].has_nulls() else None
+        by_id = int(np.count_nonzero(sites >= 0))
+
+        placed = np.flatnonzero((sites < 0) & (places > 0))
+        found = self._match_places(places[placed], pair_of(effect[placed], other[placed]))
+        declared = chain is not None or gwas.summary.build == self.build
+        same_build = self._is_same_build(sites, places, found, declared)
+        if same_build:
+            sites[placed] = found
+
+        if (
+            lacking := np.flatnonzero((other == UNKNOWN) & (effect != UNKNOWN) & (sites >= 0))
+        ).size:
+            other, at = other.copy(), sites[lacking]
+            other[lacking] = other_alleles_from(effect[lacking], self.effect[at], self.other[at])
+
+        strays = np.flatnonzero(sites < 0)
+        keys = np.where(rsids[strays] > 0, rsids[strays], places[strays])
+        if names is not None:
+            unplaced = names.filter(
+                pl.col("row").is_in(pl.Series(strays[keys == 0], dtype=pl.UInt32).implode())
+            )
+            hashes = unplaced["name"].hash().to_numpy() >> np.uint64(1)
+            keys[np.searchsorted(strays, unplaced["row"].to_numpy())] = -hashes.astype(np.int64)
+        return Located(
+            gwas,
+            sites,
+            effect,
+            other,
+            stray_keys=keys,
+            by_id=by_id,
+            by_position=len(sites) - len(strays) - by_id,
+            lost_to_build=0 if same_build else int(np.count_nonzero(rsids[placed] == 0)),
+        )
+
+    def _match_names(self, gwas: StoredGwas, sites: np.ndarray) -> pl.DataFrame:
+        """Fill `sites` where a row has the panel's name for a variant. Returns all named rows."""
+        named = (
+            gwas.table.select("name").with_row_index("row").drop_nulls().collect(engine="streaming")
+        )
+        both = named.join(self._names, on="name")
+        sites[both["row"].to_numpy()] = both["site"].to_numpy()
+        return named
+
+    @cached_property
+    def _names(self) -> pl.DataFrame:
+        named = self._variants.select("name").with_row_index("site").drop_nulls()
+        return named.filter(pl.col("name").is_unique())
+
+    @cached_property
+    def _by_place(self) -> tuple[np.ndarray, np.ndarray]:
+        order = np.argsort(self._places, kind="stable")
+        return order, np.r_[self._places[order], -1]
+
+    def _match_places(self, places: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        found = np.full(len(places), -1, dtype=np.int32)
+        if len(places) == 0:
+            return found
+        order, sorted_places = self._by_place
+        pending, at = np.arange(len(places)), np.searchsorted(sorted_places[:-1], places)
+        while (here := sorted_places[at] == places[pending]).any():
+            pending, at = pending[here], at[here]
+            ours, theirs = pairs[pending], self.pairs[order[at]]
+            fits = (ours == theirs) | (ours == NO_PAIR) | (theirs == NO_PAIR)
+            found[pending[fits]] = self.sites[order[at[fits]]]
+            pending, at = pending[~fits], at[~fits] + 1
+        return found
+
+    def _is_same_build(
+        self, sites: np.ndarray, places: np.ndarray, found: np.ndarray, declared: bool
+    ) -> bool:
+        step = max(1, len(sites) // 100_000)
+        sites, places = sites[::step], places[::step]
+        both = (sites >= 0) & (places > 0)
+        if both.sum() >= MIN_ID_MATCHES:
+            return bool(
+                np.mean(self._places[sites[both]] == places[both]) >= MIN_AGREEING_POSITIONS
+            )
+        return declared or bool(
+            (found >= 0).sum() >= MIN_POSITION_MATCHES * min(len(found), self.size)
+        )
+
+
+def number_strays(tables: list[Located], panel_size: int) -> int:
+    """Give variants outside the panel shared sites past its end. Returns the number of sites."""
+    keys = np.concatenate([table.stray_keys for table in tables])
+    numbers = KeyIndex(keys).first_rows + panel_size
+    ends = np.cumsum([len(table.stray_keys) for table in tables])
+    for table, share in zip(tables, np.split(numbers, ends[:-1]), strict=True):
+        table.sites[table.sites < 0] = share
+    return panel_size + len(keys)
+
+
+def _numbers(rsids: pl.Series) -> np.ndarray:
+    return rsids.fill_null(0).to_numpy()
+
+
+def _places(variants: pl.DataFrame) -> np.ndarray:
+    place = pl.col("chrom").cast(pl.Int64) * 2**32 + pl.col("pos")
+    return variants.select(place.fill_null(0)).to_series().to_numpy()
