@@ -1,0 +1,1 @@
+"""Getting a file from a mirror or the network, whole and verified."""

@@ -1,0 +1,65 @@
+"""Asking for every needed file before the first job, so that a dead address fails at once."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from threading import Event
+
+from mrflow.download.fetch import Downloader
+from mrflow.download.retry import (
+    Interrupted,
+    Patience,
+    Unavailable,
+    request,
+    require_success,
+    with_retries,
+)
+from mrflow.download.source import Address, Source
+from mrflow.download.transfer import WEB_PAGE
+from mrflow.errors import DownloadError
+from mrflow.files.text import looks_like_web_page
+
+_AT_ONCE = 20
+
+
+def require_reachable(downloader: Downloader, wanted: Iterable[tuple[Source, Path]]) -> None:
+    """Raise one error that names each source that cannot be had."""
+    failed = Event()
+
+    def account(source: Source) -> str | None:
+        try:
+            if not failed.is_set():
+                downloader.first_success(source, _probe)
+        except DownloadError as error:
+            failed.set()
+            return error.account
+        return None
+
+    remote = [
+        source
+        for source, folder in wanted
+        if not (downloader.stored(source, folder) or downloader.mirrored(source))
+    ]
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        accounts = [text for text in pool.map(account, remote) if text]
+    if accounts:
+        raise DownloadError("\n".join(accounts))
+
+
+def _probe(address: Address, patience: Patience) -> None:
+    def attempt(timeout: float) -> None:
+        with request("HEAD", address.url, timeout) as response:
+            is_page = response.headers.get("Content-Type", "").startswith("text/html")
+            if (response.ok and not is_page) or response.status_code in (405, 501):
+                return
+        # Some servers refuse HEAD only, and some call every file HTML.
+        with request("GET", address.url, timeout) as response:
+            require_success(response)
+            try:
+                head = next(response.iter_content(512), b"")
+            except OSError:
+                raise Interrupted("the connection dropped") from None
+            if looks_like_web_page(head):
+                raise Unavailable(WEB_PAGE)
+
+    with_retries(attempt, patience)

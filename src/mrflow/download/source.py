@@ -1,0 +1,59 @@
+"""A file to be had, and the places that have it."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+from urllib.parse import unquote, urlsplit
+
+ALGORITHMS = ("sha256", "md5")
+
+
+class Address(NamedTuple):
+    url: str
+    sha256: str | None = None
+    md5: str | None = None
+
+    @classmethod
+    def of(cls, entry: Mapping[str, Any]) -> Self:
+        return cls(entry["url"], *(entry.get(name) for name in ALGORITHMS))
+
+    @property
+    def file_name(self) -> str:
+        return unquote(urlsplit(self.url).path).rstrip("/").rpartition("/")[2].lstrip(".") or "file"
+
+    def mismatch(self, digests: Mapping[str, Any]) -> str | None:
+        for name in ALGORITHMS:
+            if (expected := getattr(self, name)) and expected.lower() != digests[name]:
+                return f"wrong checksum: its {name} is {digests[name]}, not {expected}"
+        return None
+
+
+@dataclass(frozen=True)
+class Source:
+    """Addresses in order of preference, or a GWAS Catalog accession that leads to one."""
+
+    name: str
+    addresses: tuple[Address, ...] = ()
+    accession: str | None = None
+    shares_file_name: bool = False  # With another source, so a mirror needs a folder for each.
+
+    @classmethod
+    def of(cls, name: str, entry: Mapping[str, Any]) -> Self:
+        if "url" not in entry:
+            return cls(name, accession=entry["accession"].upper())
+        return cls(name, tuple(map(Address.of, (entry, *entry.get("alternates", ())))))
+
+    @property
+    def key(self) -> str:
+        """Its folder's name. This is part of the stored format: a change would download again."""
+        if self.accession:
+            return self.accession
+        first = self.addresses[0]
+        stem = re.sub(r"[^A-Za-z0-9_]+", "-", first.file_name)[:40].strip("-")
+        return f"{stem}-{hashlib.sha256(first.url.encode()).hexdigest()[:8]}"
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.accession}.h.tsv.gz" if self.accession else self.addresses[0].file_name
