@@ -1,0 +1,1 @@
+"""A project's configuration: settings, datasets and the design table."""

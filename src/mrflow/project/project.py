@@ -1,0 +1,149 @@
+"""Everything that a project's configuration says, checked as a whole."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from mrflow.download.source import Source
+from mrflow.errors import InputError
+from mrflow.files.versions import require_known_format
+from mrflow.project.design import Study, read_design
+from mrflow.project.schema import load_schema, read_yaml, validated
+from mrflow.project.shipped import ROOT
+
+Entry = dict[str, Any]
+SETTINGS_FILE = "config/config.yaml (or --config)"
+DEFAULT_PANEL = "default"
+_READING_KEYS = ("member", "format", "columns", "build", "scale", "n")
+
+
+@dataclass(frozen=True)
+class Project:
+    settings: Entry
+    datasets: dict[str, Entry]
+    studies: dict[str, Study]
+    deposits: dict[str, Entry]
+
+    @classmethod
+    def load(cls, config: Mapping[str, Any]) -> Self:
+        settings = validated(config, "config", SETTINGS_FILE)
+        require_known_format(Path(SETTINGS_FILE), settings["format_version"])
+        if settings["mirror"] and not Path(settings["mirror"]).expanduser().is_dir():
+            cause = f"`mirror` is '{settings['mirror']}', which is no folder"
+            raise InputError(SETTINGS_FILE, cause, "Give its path from the project's folder.")
+
+        datasets_file = Path(settings["datasets"]).expanduser()
+        datasets = _entries(datasets_file, "dataset")
+        deposits_file = (
+            Path(settings["paper"] or ROOT / "config" / "paper").expanduser() / "deposits.yaml"
+        )
+        deposits = _entries(deposits_file, "deposit")
+        defined = {
+            "dataset": (datasets, str(datasets_file)),
+            "deposit": (deposits, str(deposits_file)),
+            "panel": ([DEFAULT_PANEL, *settings["panels"]], "`panels` of config.yaml"),
+        }
+        studies = read_design(Path(settings["studies"]).expanduser(), defined=defined)
+        return cls(settings, datasets, studies, deposits)
+
+    def for_route(self, route: str) -> "Project":
+        """The project with only the studies that the route can make."""
+        if route == "gwas":
+            return self
+        studies = {
+            name: study
+            for name, study in self.studies.items()
+            if (study.published if route == "published" else study.datasets)
+        }
+        if route == "demo" and not studies:
+            files = {"studies": "studies.tsv", "datasets": "datasets.yaml", "paper": "paper"}
+            return Project.load(
+                self.settings | {key: str(ROOT / "config" / name) for key, name in files.items()}
+            )
+        return replace(self, studies=studies)
+
+    @cached_property
+    def used_datasets(self) -> list[str]:
+        used = {name for study in self.studies.values() for name in study.datasets}
+        return [name for name in self.datasets if name in used]
+
+    @cached_property
+    def panels(self) -> dict[str, Entry]:
+        return {DEFAULT_PANEL: self.settings["panel"]} | self.settings["panels"]
+
+    def panel_name(self, study: str) -> str:
+        return self.studies[study].panel or DEFAULT_PANEL
+
+    def reading(self, dataset: str) -> Entry:
+        """The part of a dataset's entry that decides how it is parsed."""
+        return {key: value for key, value in self.datasets[dataset].items() if key in _READING_KEYS}
+
+    def recipe(self, name: str) -> Entry:
+        """What decides a study's instruments, its own settings before the project's."""
+        study, settings = self.studies[name], self.settings
+        return {
+            "selection": study.selection,
+            "exposure": study.exposure,
+            "outcome": study.outcome,
+            "exclude": study.exclude,
+            "exclude_p": settings["exclude_p"],
+            "palindromes": study.palindromes or settings["palindromes"],
+            "r2": study.r2 or settings["clump"]["r2"],
+            "kb": study.kb or settings["clump"]["kb"],
+            "panel_build": self.panels[self.panel_name(name)]["build"],
+        }
+
+    def chains(self, study: str) -> dict[str, Entry]:
+        """The chain file for each dataset that states another build than the study's panel."""
+        target = self.panels[self.panel_name(study)]["build"]
+        keys = {
+            name: f"{self.datasets[name].get('build')}_to_{target}"
+            for name in self.studies[study].datasets
+        }
+        return {
+            name: chain for name, key in keys.items() if (chain := self.settings["chains"].get(key))
+        }
+
+    def remote_entries(self) -> Iterator[tuple[str, Entry]]:
+        """Each file that the configuration could download, under the name that messages use."""
+        named: list[tuple[str, Entry | None]]
+        named = [(name, self.datasets[name]) for name in (*self.used_datasets, *self.datasets)]
+        named += [(f"{name}_rsids", entry.get("rsids")) for name, entry in self.datasets.items()]
+        named += [
+            ("panel" if name == DEFAULT_PANEL else f"{name}_panel", entry)
+            for name, entry in self.panels.items()
+        ]
+        named += [("ld_scores", self.settings["ld_scores"]), *self.settings["chains"].items()]
+        named += [(f"{name}_deposit", entry) for name, entry in self.deposits.items()]
+        return ((name, entry) for name, entry in named if entry and "path" not in entry)
+
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """By key. Entries with one first address are one download."""
+        sources: dict[str, Source] = {}
+        for name, entry in self.remote_entries():
+            source = Source.of(name, entry)
+            sources.setdefault(source.key, source)
+        names = {
+            key: {address.file_name for address in source.addresses}
+            for key, source in sources.items()
+        }
+        uses = Counter(name for own in names.values() for name in own)
+        return {
+            key: replace(source, shares_file_name=any(uses[name] > 1 for name in names[key]))
+            for key, source in sources.items()
+        }
+
+
+def _entries(path: Path, kind: str) -> dict[str, Entry]:
+    name_rule = load_schema("studies")["properties"]["study"]
+    entries = {}
+    for name, entry in read_yaml(path).items():
+        if not re.search(name_rule["pattern"], name):
+            raise InputError(path, f"'{name}' is not allowed as a name", name_rule["description"])
+        entries[name] = validated(entry, kind, path, f"{kind} '{name}': ")
+    return entries

@@ -1,0 +1,118 @@
+import pytest
+from support import snakemake
+
+from mrflow.errors import InputError
+from mrflow.project.project import Project
+from mrflow.project.scaffold import init_project
+
+HEADER = "study\tselection\texposure\toutcome\texclude\n"
+DATASETS = "".join(f"{name}:\n  path: {name}.txt\n" for name in ("a", "ldl", "cad", "no"))
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    init_project(tmp_path, paper=False)
+    monkeypatch.chdir(tmp_path)
+
+    def call(studies=HEADER + "s\ta\tldl\tcad\n", datasets=DATASETS, **settings):
+        (tmp_path / "config/studies.tsv").write_bytes(
+            studies if isinstance(studies, bytes) else studies.encode()
+        )
+        (tmp_path / "config/datasets.yaml").write_text(datasets)
+        return Project.load(settings)
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (
+            {"studies": HEADER + "s\ta\tldll\tcad\n"},
+            ["studies.tsv", "line 2", "'ldll'", "Did you mean 'ldl'"],
+        ),
+        ({"studies": HEADER + "s\ta\tldl\tcad\tno,hdl\n"}, ["line 2", "exclude 'hdl'"]),
+        (
+            {"studies": HEADER + "s\ta\tldl\tcad\n\nS\ta\tldl\tno\n"},
+            ["studies.tsv", "line 4", "line 2"],
+        ),
+        ({"studies": HEADER + "../s\ta\tldl\tcad\n"}, ["line 2", "letters, digits"]),
+        ({"studies": HEADER + "s\ta\tldl\n"}, ["line 2", "no outcome"]),
+        ({"studies": HEADER + "r\ta\tldl\tcad\ns a ldl cad\n"}, ["line 3", "not separated"]),
+        ({"studies": HEADER + 's\ta\t"ldl\tcad\nt\ta\tldl\tcad\n'}, ["never closed"]),
+        ({"studies": HEADER.replace("exclude", "exclud")}, ["'exclud'", "Did you mean 'exclude'"]),
+        (
+            {"studies": "study,selection,exposure,outcome,exclude\ns,a,ldl,cad,no,a\n"},
+            ["line 2", "more cells"],
+        ),
+        ({"studies": ""}, ["studies.tsv", "lacks a required column"]),
+        ({"datasets": DATASETS + "x:\n  pth: x\n"}, ["datasets.yaml", "'x'", "`pth`", "'path'"]),
+        ({"datasets": DATASETS + "x:\n  n: 5\n"}, ["'x'", "`path`, `url`, `accession`"]),
+        ({"datasets": DATASETS + "a:\n  path: x\n"}, ["datasets.yaml", "line 9", "twice"]),
+        ({"datasets": DATASETS + "x:\n\tpath: x\n"}, ["datasets.yaml", "line 10"]),
+        ({"clump": {"r_2": 0.1}}, ["config.yaml", "`clump.r_2`", "'r2'"]),
+        ({"clump": {"r2": 2}}, ["`clump.r2`", "maximum"]),
+        ({"palindromes": "infr"}, ["`palindromes`", "'infer'"]),
+        ({"mirror": "nowhere"}, ["`mirror`", "no folder"]),
+        ({"format_version": 2}, ["format 2", "Upgrade"]),
+    ],
+)
+def test_a_mistake_is_named(load, given, words):
+    with pytest.raises(InputError) as caught:
+        load(**given)
+    assert all(word in str(caught.value) for word in words), caught.value
+
+
+CLEAN = (
+    HEADER.replace("\n", "\tr2\tlabel\n") + "s\ta\tldl\tcad\tno,a\t0.01\tHägg\nt\tNA\tldl\tcad\n"
+)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\t", ";").replace("0.01", "0,01"),
+        CLEAN.replace("no,a", '"no, a"').replace("\t", ","),
+        CLEAN.replace("\t", "    "),
+        CLEAN.replace("\t", " \t "),
+        CLEAN.replace("ldl", "LDL").replace("study", "Study").replace("NA", "#N/A"),
+        "My study design\n# it's \"mine\n\n"
+        + CLEAN.replace("\nt", '\n\t\t\t\n# a " note\nt')
+        + "\n\n",
+    ],
+)
+def test_the_design_reads_alike_however_it_was_saved(load, saved):
+    studies = load(saved).studies
+    assert studies == load(CLEAN).studies
+    assert (studies["s"].exclude, studies["s"].r2, studies["s"].label, studies["t"].selection) == (
+        ("no", "a"),
+        0.01,
+        "Hägg",
+        None,
+    )
+
+
+def test_a_studys_own_settings_win(load):
+    project = load(CLEAN, clump={"r2": "1e-3", "kb": 500})
+    assert [(project.recipe(name)["r2"], project.recipe(name)["kb"]) for name in "st"] == [
+        (0.01, 500),
+        (0.001, 500),
+    ]
+
+
+def test_snakemake_stops_before_any_job(load, tmp_path):
+    load()
+    assert "`clmp`" in snakemake(tmp_path, "--config", "clmp=1", ok=False)
+    assert "a.txt: does not exist, and dataset 'a' needs it" in snakemake(tmp_path, ok=False)
+    assert not (tmp_path / "logs").exists()
+
+
+def test_init_overwrites_nothing(cli, tmp_path):
+    (tmp_path / "Snakefile").write_text("mine")
+    assert "already exists" in cli("init", tmp_path, ok=False)[1]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]

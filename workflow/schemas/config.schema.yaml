@@ -1,0 +1,178 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of config/config.yaml.
+$defs:
+  url: &url
+    type: string
+    pattern: ^https?://[^\s/]+
+    description: An address that starts with http:// or https://.
+  address: &address
+    url: *url
+    sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$", description: "The file's SHA-256, as 64 hex digits."}
+    md5: {type: string, pattern: "^[0-9a-fA-F]{32}$", description: "The file's MD5, as 32 hex digits."}
+  file: &file
+    <<: *address
+    path: {type: string, minLength: 1, description: A local path. It wins over `url`.}
+    alternates:
+      type: array
+      description: Further addresses, each with `url` and any checksum of its own.
+      items: {type: object, required: [url], additionalProperties: false, properties: *address}
+  located: &located
+    anyOf: [required: [path], required: [url]]
+    additionalProperties: false
+  build: &build
+    type: string
+    enum: [GRCh37, GRCh38]
+    default: GRCh37
+    description: The genome build of its positions.
+  panel: &panel
+    <<: *located
+    type: object
+    description: "An LD panel, such as {path: PREFIX}."
+    properties:
+      <<: *file
+      member: {type: string, description: The prefix of the PLINK files inside an archive.}
+      samples: {type: string, description: "A file of the people to use, one ID a line."}
+      build: *build
+      label: {type: string, description: What the methods paragraph calls it.}
+  chain: &chain
+    <<: *located
+    type: object
+    properties: *file
+type: object
+additionalProperties: false
+properties:
+  format_version:
+    type: integer
+    default: 1
+    description: The format that the configuration is written in.
+  studies:
+    type: string
+    default: config/studies.tsv
+    description: The study design table.
+  datasets:
+    type: string
+    default: config/datasets.yaml
+    description: The dataset sheet.
+  paper:
+    type: [string, "null"]
+    default: null
+    description: The folder of the paper's printed values. With it, the paper's own tables, figures and scorecard are made.
+  mirror:
+    type: [string, "null"]
+    default: null
+    description: A folder that is searched, by file name, before any request is made.
+  panel:
+    <<: *panel
+    description: "The LD panel, such as {path: PREFIX}: PLINK files, a VCF or BCF, or an archive of PLINK files."
+    default:
+      url: http://fileserve.mrcieu.ac.uk/ld/1kg.v3.tgz
+      sha256: 06125160770fc65adf0296fe9a461011a910338bd106b4e319add13e81ab3670
+      member: EUR
+      label: the 1000 Genomes European panel
+  panels:
+    type: object
+    default: {}
+    description: Further panels by name, for the design table's `panel` column. Names are letters, digits, `_` and `-`.
+    propertyNames: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$", description: "Name a panel with letters, digits, _ and -."}
+    additionalProperties: *panel
+  clump:
+    type: object
+    default: {}
+    description: Clumping, unless a study has its own `r2` or `kb`.
+    additionalProperties: false
+    properties:
+      r2:
+        type: number
+        exclusiveMinimum: 0
+        exclusiveMaximum: 1
+        default: 0.001
+        description: A variant joins a stronger one's clump above this r².
+      kb:
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1000000
+        default: 10000
+        description: Only variants nearer than this many kilobases are compared.
+  palindromes:
+    type: string
+    enum: [infer, same_strand, drop]
+    default: infer
+    description: For A/T and C/G variants, `infer` the strand from frequencies, trust the `same_strand`, or `drop` them.
+  exclude_p:
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.5
+    description: A restricted instrument needs a p-value above this in each `exclude` dataset.
+  tukey:
+    type: boolean
+    default: false
+    description: Whether RAPS is also fitted with Tukey's biweight.
+  resamples:
+    type: integer
+    minimum: 20
+    default: 1000
+    description: Draws for each bootstrap and for SIMEX.
+  seed:
+    type: integer
+    minimum: 0
+    default: 1
+    description: The seed of all resampling and simulation.
+  ld_scores:
+    <<: *located
+    type: [object, "null"]
+    default: null
+    description: LD scores, as a folder or archive of 1.l2.ldscore.gz, 1.l2.M_5_50 and so on. With them, sample overlap is tested.
+    properties:
+      <<: *file
+      build: *build
+      ancestry: {type: string, default: European, description: The ancestry that the scores are for.}
+  chains:
+    type: object
+    default: {}
+    description: Chain files, fetched only for a dataset whose `build` is not its panel's.
+    additionalProperties: false
+    properties:
+      GRCh38_to_GRCh37:
+        <<: *chain
+        description: The chain file from GRCh38 to GRCh37.
+        default: {url: "https://hgdownload.soe.ucsc.edu/goldenPath/hg38/liftOver/hg38ToHg19.over.chain.gz"}
+      GRCh37_to_GRCh38:
+        <<: *chain
+        description: The chain file from GRCh37 to GRCh38.
+        default: {url: "https://hgdownload.soe.ucsc.edu/goldenPath/hg19/liftOver/hg19ToHg38.over.chain.gz"}
+  download:
+    type: object
+    default: {}
+    description: How downloads behave.
+    additionalProperties: false
+    properties:
+      timeout:
+        type: number
+        exclusiveMinimum: 0
+        default: 20
+        description: Seconds of silence that end a request.
+      patience:
+        type: number
+        exclusiveMinimum: 0
+        default: 45
+        description: Seconds without progress before a file is given up, shared among its addresses.
+      catalog:
+        <<: *url
+        default: https://ftp.ebi.ac.uk/pub/databases/gwas/summary_statistics
+        description: Where GWAS Catalog accessions are looked up.
+  simulation:
+    type: object
+    default: {}
+    description: The paper's simulation study.
+    additionalProperties: false
+    properties:
+      replicates: {type: integer, minimum: 2, default: 1000, description: Replicates of each setting.}
+  demo:
+    type: object
+    default: {}
+    description: The size of the demo.
+    additionalProperties: false
+    properties:
+      variants: {type: integer, minimum: 5000, default: 60000, description: Variants in the simulated genome.}
+      replicates: {type: integer, minimum: 2, default: 50, description: Replicates of each simulation setting.}

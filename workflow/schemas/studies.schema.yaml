@@ -1,0 +1,23 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: Every row of the design table needs a study name.
+type: object
+required: [study]
+additionalProperties: false
+properties:
+  study:
+    type: string
+    pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
+    maxLength: 100
+    description: A name is letters, digits, `_`, `.` and `-`, since it names files. Other text goes in `label`.
+  selection: {type: string, description: "The dataset whose p-values choose the instruments. Empty or NA for a conventional study."}
+  exposure: {type: string, description: The dataset of effects on the exposure.}
+  outcome: {type: string, description: The dataset of effects on the outcome.}
+  exclude: {type: string, description: "Datasets, separated by commas, that instruments must be unassociated with."}
+  published: {type: string, description: "The authors' deposited instruments for the `published` route, from deposits.yaml."}
+  instruments: {type: string, description: "The path of a ready instrument table, used instead of GWAS."}
+  label: {type: string, description: The study's name in tables and figures.}
+  panel: {type: string, description: A panel from `panels` in config.yaml.}
+  r2: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: "The study's own clumping r², between 0 and 1."}
+  kb: {type: integer, minimum: 1, maximum: 1000000, description: "The study's own clumping window, in kilobases."}
+  palindromes: {type: string, enum: [infer, same_strand, drop], description: The study's own palindrome policy.}
+  notes: {type: string, description: Anything. It is not used.}
