@@ -25,6 +25,14 @@ class ArgumentError(MrflowError, ValueError):
 class DownloadError(MrflowError):
     """A file is in no mirror and at none of its addresses."""
 
+    def __init__(self, account: str) -> None:
+        super().__init__(
+            f"{account}\nTry again later, or get the file another way, put it in a folder DIR "
+            "and add `--config mirror=DIR`. The target `demo` needs no download: "
+            "snakemake --cores 2 demo"
+        )
+        self.account = account
+
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for a misspelt word."""

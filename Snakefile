@@ -1,0 +1,53 @@
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+if Path("config/config.yaml").exists():
+
+    configfile: "config/config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        default_outputs,
+
+
+rule gwas:
+    input:
+        route_outputs("gwas"),
+
+
+rule published:
+    input:
+        route_outputs("published"),
+
+
+rule demo:
+    input:
+        route_outputs("demo"),
+
+
+rule download:
+    input:
+        downloads,
+
+
+include: "workflow/rules/download.smk"
+include: "workflow/rules/demo.smk"
+include: "workflow/rules/parse.smk"
+include: "workflow/rules/instruments.smk"
+include: "workflow/rules/estimates.smk"
+
+
+onstart:
+    require_downloads_reachable()

@@ -1,0 +1,2 @@
+# Snakemake applies this profile by itself. A job that was killed is simply run again.
+rerun-incomplete: true

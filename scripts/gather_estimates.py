@@ -1,0 +1,9 @@
+from mrflow.runtime import start_job
+
+start_job(snakemake.log[0], snakemake.threads)
+
+from pathlib import Path
+
+from mrflow.files.tsv import read_tsvs, write_tsv
+
+write_tsv(read_tsvs(map(Path, snakemake.input)), Path(snakemake.output.table))

@@ -1,0 +1,22 @@
+from mrflow.runtime import start_job
+
+start_job(snakemake.log[0], snakemake.threads)
+
+from pathlib import Path
+
+from mrflow.instruments.liftover import Chain
+from mrflow.instruments.select import Recipe, select_instruments
+from mrflow.panel.store import Panel
+from mrflow.sumstats.store import StoredGwas
+
+files, params = snakemake.input, snakemake.params
+selection = select_instruments(
+    Recipe(**params.recipe),
+    {name: StoredGwas(Path(file)) for name, file in zip(params.datasets, files.gwas, strict=True)},
+    Panel(Path(files.variants), Path(files.genotypes)),
+    chains={
+        name: Chain(Path(file)) for name, file in zip(params.lifted, files.chains, strict=True)
+    },
+    threads=snakemake.threads,
+)
+selection.write(*map(Path, snakemake.output))

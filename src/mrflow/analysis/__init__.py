@@ -1,0 +1,1 @@
+"""Running the estimators over a study's instruments, and judging what they give."""

@@ -1,0 +1,74 @@
+"""Every estimator on every set of one study's instruments."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from mrflow.analysis.sets import effects_of, instrument_sets, raps_name
+from mrflow.estimators.egger import egger
+from mrflow.estimators.ivw import ivw
+from mrflow.estimators.median import weighted_median
+from mrflow.estimators.mode import weighted_mode
+from mrflow.estimators.model import OK, Estimate
+from mrflow.estimators.raps import MIN_INSTRUMENTS, WEIGHTS, RapsFamily
+from mrflow.estimators.simex import egger_simex
+
+_NUMBERS = ("beta", "se", "ci_low", "ci_high", "p", "tau2")
+ESTIMATES = pl.Schema(
+    dict.fromkeys(("study", "instruments", "method"), pl.String)
+    | {"n_snps": pl.Int64}
+    | dict.fromkeys(_NUMBERS, pl.Float64)
+    | {"status": pl.String}
+)
+PRIORS = pl.Schema(
+    dict.fromkeys(("study", "instruments"), pl.String)
+    | dict.fromkeys(("p1", "sigma1", "sigma2"), pl.Float64)
+)
+
+
+def estimate_study(
+    study: str,
+    instruments: pl.DataFrame,
+    *,
+    tukey: bool = False,
+    resamples: int = 1000,
+    seed: int = 1,
+    why_empty: str | None = None,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The estimates and the priors. `why_empty` is the status of a study with no instruments."""
+    unsplit = instruments.height and not instruments["mlog10p_selection"].count()
+    estimates, priors = [], []
+    for name, rows in instrument_sets(instruments).items():
+        family = RapsFamily(effects_of(rows))
+        excuse = "no selection p-values" if unsplit and name != "all" else why_empty
+        for method, fit in _fits(
+            family, strong=name == "significant", tukey=tukey, draws=resamples, seed=seed
+        ):
+            numbers = [getattr(fit, number, None) for number in _NUMBERS]
+            status = fit.status if fit.status == OK else excuse or fit.status
+            estimates.append((study, name, method, rows.height, *numbers, status))
+        if rows.height >= MIN_INSTRUMENTS:
+            p1, spike, slab = family.prior
+            # When one component fits, any p1 gives the same prior.
+            priors.append((study, name, p1 if slab - spike > 1e-3 * slab else None, spike, slab))
+    return pl.DataFrame(estimates, ESTIMATES, orient="row"), pl.DataFrame(
+        priors, PRIORS, orient="row"
+    )
+
+
+def _fits(
+    family: RapsFamily, *, strong: bool, tukey: bool, draws: int, seed: int
+) -> Iterator[tuple[str, Estimate]]:
+    effects = family.effects
+    yield "ivw", ivw(effects)
+    yield "egger", egger(effects)
+    # The mode of mostly weak ratios means nothing.
+    for estimator in (egger_simex, weighted_median, *[weighted_mode] * strong):
+        yield estimator.__name__, estimator(effects, draws=draws, rng=np.random.default_rng(seed))
+    for weights, overdispersion, loss in product(
+        WEIGHTS, (False, True), ("l2", "huber", *["tukey"] * tukey)
+    ):
+        fit = family.fit(weights=weights, overdispersion=overdispersion, loss=loss)
+        yield raps_name(weights, overdispersion, loss), fit

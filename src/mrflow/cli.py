@@ -1,0 +1,196 @@
+"""The `mrflow` command. Each subcommand imports what it needs, so that the others start quickly."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from mrflow import __version__
+from mrflow.errors import InputError, MrflowError
+from mrflow.runtime import collect_garbage_rarely
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    collect_garbage_rarely()
+    try:
+        args.run(args)
+        sys.stdout.flush()
+    except MrflowError as error:
+        _say(f"mrflow: {error}")
+        return 1
+    except BrokenPipeError:  # As in `mrflow read FILE | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mrflow", description="Genome-wide two-sample Mendelian randomization."
+    )
+    parser.add_argument("--version", action="version", version=f"mrflow {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: Callable[[argparse.Namespace], None], operand: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            run.__name__.lstrip("_"), help=run.__doc__, description=run.__doc__
+        )
+        sub.add_argument("path", metavar=operand, type=lambda text: Path(text).expanduser())
+        sub.set_defaults(run=run)
+        return sub
+
+    command(_init, "DIR").add_argument(
+        "--paper", action="store_true", help="start from the paper's 15 studies"
+    )
+    read, clump = command(_read, "FILE"), command(_clump, "FILE")
+    for sub in (read, clump):
+        sub.add_argument(
+            "--column",
+            metavar="ROLE=NAME",
+            action="append",
+            default=[],
+            type=_role_and_name,
+            help="name a column, such as effect_allele=A1",
+        )
+        sub.add_argument("--member", metavar="NAME", help="the file to read inside a zip or tar")
+    read.add_argument(
+        "--n", type=_between(0, 1e10), help="the sample size, if the file has no column of it"
+    )
+    clump.add_argument(
+        "--panel",
+        metavar="PREFIX",
+        required=True,
+        help="PLINK files, or a VCF or BCF; {chrom} stands for each chromosome",
+    )
+    clump.add_argument(
+        "--samples", metavar="FILE", type=Path, help="the people of the panel to use"
+    )
+    clump.add_argument(
+        "--r2", metavar="R", type=_between(0, 1), default=0.001, help="default 0.001"
+    )
+    clump.add_argument(
+        "--kb", metavar="K", type=_between(0, 1e7), default=10_000, help="default 10000"
+    )
+    estimate = command(_estimate, "FILE")
+    estimate.add_argument(
+        "--tukey", action="store_true", help="also fit RAPS with Tukey's biweight"
+    )
+    estimate.add_argument(
+        "--study", metavar="NAME", help="the name to print; by default from the path"
+    )
+    return parser
+
+
+def _init(args: argparse.Namespace) -> None:
+    """Write a project that uses the installed workflow."""
+    from mrflow.project.scaffold import init_project
+
+    init_project(args.path, paper=args.paper)
+    _say(f"Wrote {args.path}. There, run `snakemake --cores 2 demo`, or read config/README.md.")
+
+
+def _read(args: argparse.Namespace) -> None:
+    """Print a GWAS file as mrflow understands it."""
+    from mrflow.files.tsv import format_tsv
+    from mrflow.sumstats.normalise import readable
+    from mrflow.sumstats.reader import GwasReader
+
+    reader = GwasReader(args.path, _entry(args) | {"n": args.n}, threads=_threads())
+    if reader.effect_allele_in_doubt:
+        raise MrflowError(reader.summary.no_effects)
+    _say(*reader.summary.detected())
+    if reader.summary.no_effects:
+        _say("It gives no effects, so it can only serve as a selection or `exclude` GWAS.")
+    header = True
+    for batch in reader:
+        if batch.height:
+            sys.stdout.write(format_tsv(readable(batch), header=header))
+            header = False
+    _say(*reader.summary.counted())
+
+
+def _clump(args: argparse.Namespace) -> None:
+    """Print the lead variants of a GWAS, strongest first."""
+    from mrflow.files.panel_paths import panel_files
+    from mrflow.files.tsv import format_tsv
+    from mrflow.instruments.leads import lead_variants
+    from mrflow.panel.parse import parse_panel
+    from mrflow.panel.store import Panel
+    from mrflow.sumstats.store import StoredGwas, parse_gwas
+
+    files = panel_files(args.panel)
+    with TemporaryDirectory(prefix="mrflow-") as scratch:
+        gwas, variants, genotypes = (
+            Path(scratch, name) for name in ("gwas", "variants", "genotypes")
+        )
+        summary = parse_gwas(args.path, gwas, _entry(args), threads=_threads(), p_only=True)
+        _say(*summary.detected(), *summary.counted())
+        parse_panel(files, variants, genotypes, sample_list=args.samples)
+        leads, funnel = lead_variants(
+            StoredGwas(gwas), Panel(variants, genotypes), r2=args.r2, kb=args.kb, threads=_threads()
+        )
+    _say_funnel(funnel)
+    if leads.is_empty():
+        remedy = "Check that both use rsIDs, or positions on one build."
+        raise InputError(args.path, f"shares no variant with {args.panel}", remedy)
+    sys.stdout.write(format_tsv(leads))
+
+
+def _estimate(args: argparse.Namespace) -> None:
+    """Print every estimate for an instruments.tsv, or a table harmonised by TwoSampleMR."""
+    from mrflow.analysis.estimates import estimate_study
+    from mrflow.files.tsv import format_tsv
+    from mrflow.instruments.funnel import why_empty
+    from mrflow.instruments.ready import read_ready
+
+    in_results = args.path.name == "instruments.tsv"
+    name = args.study or (
+        args.path.absolute().parent.name if in_results else args.path.name.split(".")[0]
+    )
+    for number, (pair, (instruments, funnel, _)) in enumerate(read_ready(args.path).items()):
+        _say_funnel(funnel)
+        table, _ = estimate_study(
+            pair or name, instruments, tukey=args.tukey, why_empty=why_empty(funnel)
+        )
+        sys.stdout.write(format_tsv(table, header=number == 0))
+
+
+def _entry(args: argparse.Namespace) -> dict[str, Any]:
+    return {"columns": dict(args.column), "member": args.member}
+
+
+def _role_and_name(text: str) -> tuple[str, str]:
+    role, _, name = text.partition("=")
+    if not name:
+        raise argparse.ArgumentTypeError(f"'{text}' is not ROLE=NAME, such as effect_allele=A1")
+    return role, name
+
+
+def _between(low: float, high: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not low < float(text) < high:
+            raise argparse.ArgumentTypeError(f"{text} is not between {low:g} and {high:g}")
+        return float(text)
+
+    return number
+
+
+def _threads() -> int:
+    import polars as pl
+
+    return min(4, pl.thread_pool_size())
+
+
+def _say(*lines: str) -> None:
+    print(*lines, sep="\n", file=sys.stderr)
+
+
+def _say_funnel(funnel: Any) -> None:
+    for _, reason, removed, remaining in funnel.iter_rows():
+        if removed:
+            _say(f"removed {removed:,}, leaving {remaining:,}: {reason}")

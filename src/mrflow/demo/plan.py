@@ -1,0 +1,106 @@
+"""What each dataset of a design table is in the simulated world, and so each study's true effect.
+
+Five independent factors are heritable. A risk factor is one of the first four. A disease is a
+multiple of one liability, which all five affect. A dataset's plan depends only on its own entry
+and its first use, so a new row of the design table changes no GWAS that was already simulated.
+"""
+
+import math
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+from mrflow.download.source import Address
+from mrflow.project.project import Project
+
+Loadings = tuple[float, ...]
+RISK_FACTORS = ("BMI", "LDL-C", "HDL-C", "TG")
+LIABILITY: Loadings = (0.35, 0.5, -0.25, 0.25, 1.0)
+RISK_VARIANCE = 0.0225  # Of a disease with a prevalence of 2.3%. It turns log odds into risk.
+_DISEASES = {"CAD": 1.0, "Myocardial infarction": RISK_VARIANCE, "Ischemic stroke": 0.5}
+_OTHER_DISEASE = 0.6
+
+# The share of the genome that a file covers, by layout.
+COVERAGE = {
+    "neale": 1.0,
+    "neale_binary": 1.0,
+    "cardiogram_plus_c4d": 0.97,
+    "metal": 0.95,
+    "biobank_japan": 0.9,
+    "glgc_2010": 0.85,
+    "cardiogram": 0.85,
+    "c4d": 0.8,
+    "glgc_2013": 0.7,
+}
+_SUFFIXES = (".zip", ".gz", ".bgz", ".txt", ".tsv", ".out")
+
+
+def plan_datasets(project: Project) -> dict[str, dict[str, Any]]:
+    loadings = _loadings(project)
+    return {
+        name: _plan(name, project.datasets[name], project.reading(name), loadings[name])
+        for name in loadings
+    }
+
+
+def true_effects(project: Project) -> dict[str, float]:
+    """NaN where the exposure is a disease and the outcome a cause of it: no one slope holds."""
+    loadings = _loadings(project)
+    effects = {}
+    for name, study in project.studies.items():
+        pairs = zip(loadings[str(study.exposure)], loadings[str(study.outcome)], strict=True)
+        slopes = {round(y / x, 12) + 0.0 for x, y in pairs if x}
+        effects[name] = slopes.pop() if len(slopes) == 1 else math.nan
+    return effects
+
+
+def _plan(
+    name: str, entry: Mapping[str, Any], reading: dict[str, Any], loadings: Loadings
+) -> dict[str, Any]:
+    """The real entry reads the simulated file, unless it describes a layout that is not written."""
+    layout = entry.get("format", "metal")
+    file = Address.of(entry).file_name if "url" in entry else ""
+    imitated = layout in COVERAGE and "columns" not in entry and file.endswith(_SUFFIXES)
+    if not imitated:
+        layout, file = "metal", f"{name}.txt.gz"
+    kept = ("scale", "n", *("format", "member") * imitated)
+    return {
+        "name": name,
+        "layout": layout,
+        "file": file,
+        "loadings": loadings,
+        "coverage": COVERAGE[layout],
+        "reading": {key: value for key, value in reading.items() if key in kept},
+        "needs_rsids": imitated and "rsids" in entry,
+    }
+
+
+def _loadings(project: Project) -> dict[str, Loadings]:
+    known = {trait: _factor(number) for number, trait in enumerate(RISK_FACTORS)}
+    known |= {trait: _disease(size) for trait, size in _DISEASES.items()}
+    loadings: dict[str, Loadings] = {}
+
+    def settle(name: str, otherwise: Loadings) -> Loadings:
+        return loadings.setdefault(
+            name, known.get(project.datasets[name].get("trait", ""), otherwise)
+        )
+
+    for study in project.studies.values():
+        exposure, outcome = str(study.exposure), str(study.outcome)
+        own = settle(
+            exposure, loadings.get(study.selection or "") or _factor(zlib.crc32(exposure.encode()))
+        )
+        settle(study.selection or exposure, own)
+        is_risk = project.datasets[outcome].get("scale") == "risk_difference"
+        settle(outcome, _disease(_OTHER_DISEASE * (RISK_VARIANCE if is_risk else 1)))
+        for name in study.exclude:
+            settle(name, _factor(own.index(max(own)) + 1))
+    return loadings
+
+
+def _factor(number: int) -> Loadings:
+    return tuple(float(at == number % len(RISK_FACTORS)) for at in range(len(LIABILITY)))
+
+
+def _disease(size: float) -> Loadings:
+    return tuple(size * loading for loading in LIABILITY)

@@ -1,0 +1,38 @@
+"""Setting up the process of one job: its threads, its log and how it fails."""
+
+import atexit
+import gc
+import logging
+import os
+import sys
+from types import TracebackType
+
+from mrflow.errors import MrflowError
+
+log = logging.getLogger("mrflow")
+# No step gains from parallel BLAS, and with one thread its sums do not depend on the cores.
+_SINGLE_THREADED = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+
+
+def start_job(log_file: str, threads: int) -> None:
+    """Call before importing the rest: libraries size their thread pools as they load."""
+    os.environ["POLARS_MAX_THREADS"] = str(threads)
+    os.environ.update({f"{library}_NUM_THREADS": "1" for library in _SINGLE_THREADED})
+    collect_garbage_rarely()
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.FileHandler(log_file, mode="w", encoding="utf-8"))
+    log.addHandler(logging.StreamHandler())
+    sys.excepthook = _report
+
+
+def collect_garbage_rarely() -> None:
+    """Walking the libraries' objects, on import and again at exit, is 40% of a short job."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+
+
+def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    if isinstance(error, MrflowError):
+        log.error("mrflow: %s", error)
+    else:
+        log.error("mrflow failed unexpectedly", exc_info=(kind, error, trace))
