@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from mrflow.analysis.sets import effects_of, instrument_sets, raps_name
+from mrflow.analysis.names import raps_name
+from mrflow.analysis.sets import effects_of, instrument_sets
 from mrflow.estimators.egger import egger
 from mrflow.estimators.ivw import ivw
 from mrflow.estimators.median import weighted_median

@@ -1,18 +1,10 @@
-"""The three sets of a study's instruments, and the names of the methods run on them."""
+"""A study's instruments, split by their significance in the selection GWAS."""
 
 import polars as pl
 
+from mrflow.analysis.names import SETS
 from mrflow.estimators.model import Effects
 from mrflow.sumstats.statistics import GENOME_WIDE
-
-SETS = ("all", "significant", "nonsignificant")
-
-
-def raps_name(weights: str, overdispersion: bool = True, loss: str = "huber") -> str:
-    return f"raps_{weights}_{'overdispersed' if overdispersion else 'simple'}_{loss}"
-
-
-HEADLINE = raps_name("shrinkage")
 
 
 def instrument_sets(instruments: pl.DataFrame) -> dict[str, pl.DataFrame]:

@@ -1,0 +1,74 @@
+"""Warnings about a study's estimate. Each check yields plain-language messages."""
+
+import math
+from collections.abc import Iterator
+
+from mrflow.analysis.results import StudyResults
+from mrflow.estimators.model import two_sided_p
+
+# (mean F − 1)·√instruments. Pure noise gives about ±1.4, and one instrument needs F > 11.
+MIN_STRENGTH = 10
+DISAGREEMENT_P = 0.001
+INFLUENCE_Z = 2.576
+
+
+def no_estimate(study: StudyResults) -> Iterator[str]:
+    if not (fit := study.headline()).ok:
+        yield f"There is no RAPS estimate: {fit.status}. " + (
+            "This often means that the instruments point to different effects."
+            if fit.n_snps
+            else "The funnel shows where the variants went."
+        )
+
+
+def winners_curse(study: StudyResults) -> Iterator[str]:
+    if study.selected_on_exposure:
+        yield (
+            "Instruments were chosen in the exposure GWAS itself. Winner's curse inflates their "
+            "effects, even at genome-wide significance, and biases the estimate toward zero. A "
+            "separate selection GWAS avoids it."
+        )
+
+
+def weak_instruments(study: StudyResults) -> Iterator[str]:
+    f, n = (
+        study.value("sensitivity", "value", instruments="all", quantity="mean_f"),
+        study.fit("all").n_snps,
+    )
+    if (f - 1) * math.sqrt(n) < MIN_STRENGTH:
+        yield (
+            f"The instruments are too weak to identify the effect: their mean F is {f:.2f}, where "
+            f"pure noise gives 1 and {n:,} instruments need {1 + MIN_STRENGTH / math.sqrt(n):.2f}. "
+            "The interval may be far too narrow."
+        )
+
+
+def disagreement(study: StudyResults) -> Iterator[str]:
+    strong, weak = study.headline("significant"), study.headline("nonsignificant")
+    contrast = two_sided_p((strong.beta - weak.beta) / math.hypot(strong.se, weak.se))
+    trend = study.value("heterogeneity", "p", weights="mle")
+    findings = [
+        f"significant instruments give {strong.beta:.3g} and the others {weak.beta:.3g} (p = "
+        f"{contrast:.1g})"
+    ] * (contrast < DISAGREEMENT_P)
+    findings += [f"residuals vary with instrument strength (heterogeneity p = {trend:.1g})"] * (
+        trend < DISAGREEMENT_P
+    )
+    if findings:
+        yield (
+            f"Strong and weak instruments disagree: {', and '.join(findings)}. No single causal "
+            "effect fits them all."
+        )
+
+
+def influential_variant(study: StudyResults) -> Iterator[str]:
+    fit = study.fit("all")
+    others = study.table("leave_one_out").drop_nulls("beta")
+    for snp, beta, se, shift, _ in others.iter_rows():
+        # Leaving out any strong instrument moves the estimate by about the precision that is lost.
+        chance = math.sqrt(max(se**2 - fit.se**2, 0))
+        if (abs(shift) > 1 and abs(beta - fit.beta) > INFLUENCE_Z * chance) or se > 2 * fit.se:
+            yield (
+                f"One variant drives the result: without {snp} the estimate is {beta:.3g} (SE "
+                f"{se:.2g}), not {fit.beta:.3g} (SE {fit.se:.2g})."
+            )

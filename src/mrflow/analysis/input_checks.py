@@ -1,0 +1,158 @@
+"""Warnings about a study's files. Each check yields plain-language messages."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from mrflow.analysis.results import StudyResults
+from mrflow.sumstats.statistics import agrees_with_z, z_of_mlog10p
+
+MIN_CASES = 3
+OVERLAP_P = 0.001
+# The share of the remaining variants that one step may remove. Others are meant to remove most.
+_TOLERATED_LOSS = {"read": 0.1, "repeats": 0.25, "intersect": 0.5, "harmonise": 0.25, "panel": 0.25}
+_ROLES = ("selection", "exposure", "outcome")
+
+
+def sample_overlap(study: StudyResults, ldsc: pl.DataFrame | None) -> Iterator[str]:
+    names = {role: study.about[role] for role in _ROLES if study.about[role]}
+    for role in _ROLES[:2]:
+        if role in names and names[role] == names.get("outcome"):
+            yield f"The {role} and the outcome are one dataset, so their samples overlap fully."
+    if ldsc is None:
+        return
+    roles = {name: role for role, name in names.items()}
+    pairs = ldsc.filter(
+        pl.all_horizontal(pl.col("dataset_1", "dataset_2").is_in(list(roles))),
+        pl.col("intercept_p") < OVERLAP_P,
+    )
+    for row in pairs.iter_rows(named=True):
+        first, second = (
+            f"{roles[row[key]]} GWAS ({row[key]})" for key in ("dataset_1", "dataset_2")
+        )
+        yield (
+            f"The {first} and the {second} seem to share people: their LD score intercept is "
+            f"{row['intercept']:.3f} (SE {row['intercept_se']:.3f}), not 0. Overlap biases the "
+            "estimate, most of all with weak instruments."
+            + (f" The test is less sure here: {row['flag']}." if row["flag"] else "")
+        )
+
+
+def allele_frequencies(study: StudyResults) -> Iterator[str]:
+    rows = study.table("instruments")
+    pair = pl.concat_str(pl.col("effect_allele"), "other_allele")
+    # A palindrome was aligned by its frequency, so it cannot disagree.
+    rows = rows.filter(~pair.is_in(["AT", "TA", "CG", "GC"]).fill_null(False))
+    sources = [
+        role
+        for role in (*_ROLES, "panel")
+        if not (role == "selection" and study.selected_on_exposure)
+    ]
+    frequencies = {role: rows[f"eaf_{role}"].cast(pl.Float64).to_numpy() for role in sources}
+    for role in sources[:-1]:
+        shares = {
+            other: _share_opposed(frequencies[role], frequencies[other])
+            for other in sources
+            if other != role
+        }
+        shares = {other: share for other, share in shares.items() if not np.isnan(share)}
+        # The panel judges if it can: two files that disagree do not show which is wrong.
+        judges = ["panel"] if "panel" in shares else list(shares)
+        if not judges or min(shares[other] for other in judges) < 0.25:
+            continue
+        share = min(shares[other] for other in judges)
+        against = " and ".join(
+            "the LD panel" if other == "panel" else f"the {other} GWAS" for other in judges
+        )
+        cause = (
+            "Either its effect allele is wrong, which reverses the sign of its effects, or its "
+            "frequency is the other allele's."
+            if share > 0.8
+            else "Its frequency is probably the minor allele's, which misaligns palindromic "
+            "variants."
+        )
+        yield (
+            f"In the {role} GWAS, {share:.0%} of allele frequencies lie on the other side of 0.5 "
+            f"from {against}. {cause} Check its documentation, and set `columns` or `palindromes`."
+        )
+
+
+def _share_opposed(first: np.ndarray, second: np.ndarray) -> float:
+    telling = (np.abs(first - 0.5) > 0.12) & (np.abs(second - 0.5) > 0.12)
+    opposed = int(((first > 0.5) != (second > 0.5))[telling].sum())
+    if telling.sum() < MIN_CASES:
+        return np.nan
+    return opposed / telling.sum() if opposed >= MIN_CASES else 0.0
+
+
+def opposed_effects(study: StudyResults) -> Iterator[str]:
+    selection, exposure = (pl.col(f"beta_{role}") / pl.col(f"se_{role}") for role in _ROLES[:2])
+    clear = study.table("instruments").filter(selection.abs() > 3, exposure.abs() > 2)
+    opposed = clear.filter(selection * exposure < 0).height
+    if opposed >= MIN_CASES and opposed > 0.7 * clear.height:
+        yield (
+            f"For {opposed} of {clear.height} clear instruments, the selection and exposure GWAS "
+            "give opposite effects. If they measure one trait, one has the wrong effect allele; "
+            "if that is the exposure, the estimate has the wrong sign."
+        )
+
+
+def p_values(study: StudyResults) -> Iterator[str]:
+    rows = study.table("instruments")
+    for role in _ROLES[study.selected_on_exposure :]:
+        pairs = rows.select(
+            f"mlog10p_{role}", pl.col(f"beta_{role}") / pl.col(f"se_{role}")
+        ).drop_nulls()
+        mlog10p, wald = pairs.cast(pl.Float64).to_numpy().T
+        # Published p-values are often floored near the smallest double.
+        stated, wald = z_of_mlog10p(mlog10p[mlog10p < 200]), np.abs(wald[mlog10p < 200])
+        odd, ratios = (
+            int((~agrees_with_z(stated, wald)).sum()),
+            wald[stated > 0.5] / stated[stated > 0.5],
+        )
+        scaled = len(ratios) >= MIN_CASES and not 0.75 < np.median(ratios) < 1.33
+        if scaled or (odd >= MIN_CASES and odd > 0.1 * len(wald)):
+            typical = (
+                f" Typically beta/SE is {np.median(ratios):.2f} times the z-score that p implies."
+                if scaled
+                else ""
+            )
+            yield (
+                f"In the {role} GWAS, p-values are at odds with beta and SE for {odd} of "
+                f"{len(wald)} instruments.{typical} Check that the three columns belong to one "
+                "test, and that the SE is on beta's scale."
+            )
+
+
+def variant_loss(study: StudyResults) -> Iterator[str]:
+    for step, reason, removed, remaining in study.table("funnel").iter_rows():
+        if removed > _TOLERATED_LOSS.get(step, 1) * (removed + remaining) and removed >= MIN_CASES:
+            yield (
+                f"{removed:,} of {removed + remaining:,} variants "
+                f"({removed / (removed + remaining):.0%}) were lost at one step: {reason}."
+            )
+    for row in study.table("inputs").drop_nulls("rows").iter_rows(named=True):
+        if row["role"] != "selection" and row["faulty"] > _TOLERATED_LOSS["read"] * row["rows"]:
+            yield (
+                f"{row['faulty']:,} of the {row['rows']:,} rows of {row['dataset']} could not be "
+                f"used ({row['notes']})."
+            )
+        if row["significant_dropped"]:
+            yield (
+                f"Genome-wide significant rows of {row['dataset']} could not be used: "
+                f"{row['significant_dropped']}."
+            )
+
+
+def genome_build(study: StudyResults) -> Iterator[str]:
+    for row in study.table("inputs").drop_nulls("rows").iter_rows(named=True):
+        if row["lost_to_build"] > 0.05 * row["kept"]:
+            build = study.about["panel_build"]
+            yield (
+                f"The positions of {row['dataset']} do not seem to be on the panel's build "
+                f"({build}), so its {row['lost_to_build']:,} variants with no rsID were not "
+                "matched. To have them lifted over, add `build: "
+                f"{'GRCh38' if build == 'GRCh37' else 'GRCh37'}` to its entry, if that is its "
+                "build."
+            )

@@ -1,0 +1,92 @@
+"""Reading a route's result files, for the warnings, tables and figures."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from mrflow.analysis.names import HEADLINE
+from mrflow.files.tsv import read_tsv
+
+
+class Fit(NamedTuple):
+    method: str = HEADLINE
+    n_snps: int = 0
+    beta: float = math.nan
+    se: float = math.nan
+    ci_low: float = math.nan
+    ci_high: float = math.nan
+    p: float = math.nan
+    status: str = "not estimated"
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "ok"
+
+
+class StudyResults:
+    """`about` is from `Project.describe`. Each file is read when first needed."""
+
+    def __init__(self, folder: Path, about: Mapping[str, Any]) -> None:
+        self.folder, self.about = folder, about
+        self.name, self.label = folder.name, about["label"]
+        self._tables: dict[str, pl.DataFrame] = {}
+
+    def table(self, name: str) -> pl.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = read_tsv(self.folder / f"{name}.tsv")
+        return self._tables[name]
+
+    def fit(self, instruments: str, method: str = HEADLINE) -> Fit:
+        return self._fits.get((instruments, method), Fit(method))
+
+    def headline(self, instruments: str = "all") -> Fit:
+        """The default RAPS fit, or the Wald ratio of a lone instrument."""
+        fit = self.fit(instruments)
+        return self.fit(instruments, "ivw") if fit.n_snps == 1 else fit
+
+    def value(self, table: str, column: str, **where: str) -> float:
+        """One number from a table, or NaN."""
+        rows = (
+            row for row in self.table(table).iter_rows(named=True) if where.items() <= row.items()
+        )
+        found = next(rows, {}).get(column)
+        return math.nan if found is None else found
+
+    @cached_property
+    def scale(self) -> str | None:
+        """Of the estimate: stated for the outcome, or else detected when it was read."""
+        detected = [
+            row["scale"]
+            for row in self.table("inputs").iter_rows(named=True)
+            if row["role"] == "outcome"
+        ]
+        return self.about["scale"] or next(iter(detected), None)
+
+    @cached_property
+    def selected_on_exposure(self) -> bool:
+        rows = self.table("instruments")
+        same = rows.height > 0 and bool(
+            rows["mlog10p_selection"].eq_missing(rows["mlog10p_exposure"]).all()
+        )
+        return self.about["conventional"] or same
+
+    @cached_property
+    def _fits(self) -> dict[tuple[str, str], Fit]:
+        rows = self.table("estimates").with_columns(pl.col(pl.Float64).fill_null(math.nan))
+        return {
+            (row[0], row[1]): Fit(*row[1:])
+            for row in rows.select("instruments", *Fit._fields).rows()
+        }
+
+
+class RouteResults:
+    def __init__(self, folder: Path, about: Mapping[str, Mapping[str, Any]]) -> None:
+        self.folder, self.route = folder, folder.name
+        self.simulated = self.route == "demo"
+        self.studies = {
+            name: StudyResults(folder / "studies" / name, facts) for name, facts in about.items()
+        }

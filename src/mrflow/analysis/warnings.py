@@ -1,0 +1,27 @@
+"""Every check, on every study."""
+
+import polars as pl
+
+from mrflow.analysis import estimate_checks, input_checks
+from mrflow.analysis.results import RouteResults
+
+
+def find_warnings(results: RouteResults, ldsc: pl.DataFrame | None) -> pl.DataFrame:
+    """Those that can reverse a sign come first."""
+    rows = []
+    for name, study in results.studies.items():
+        checks = (
+            ("effect_allele", input_checks.allele_frequencies(study)),
+            ("effect_allele", input_checks.opposed_effects(study)),
+            ("no_estimate", estimate_checks.no_estimate(study)),
+            ("genome_build", input_checks.genome_build(study)),
+            ("p_values", input_checks.p_values(study)),
+            ("sample_overlap", input_checks.sample_overlap(study, ldsc)),
+            ("winners_curse", estimate_checks.winners_curse(study)),
+            ("weak_instruments", estimate_checks.weak_instruments(study)),
+            ("heterogeneity", estimate_checks.disagreement(study)),
+            ("influential_variant", estimate_checks.influential_variant(study)),
+            ("variant_loss", input_checks.variant_loss(study)),
+        )
+        rows += [(name, check, message) for check, messages in checks for message in messages]
+    return pl.DataFrame(rows, dict.fromkeys(("study", "check", "message"), pl.String), orient="row")

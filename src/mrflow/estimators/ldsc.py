@@ -1,0 +1,80 @@
+"""Cross-trait LD score regression (Bulik-Sullivan et al. 2015, Nat Genet 47:291 and 47:1236)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mrflow.estimators.model import Floats
+
+BLOCKS = 200
+_REWEIGHTINGS = 2
+
+
+class LdscResult(NamedTuple):
+    intercept: float  # In proportion to the sample overlap and the traits' correlation.
+    intercept_se: float
+    rg: float
+    rg_se: float
+    h2_1: float
+    h2_2: float
+
+
+class _Line(NamedTuple):
+    slope: float
+    intercept: float
+    jackknife: Floats  # Slopes and intercepts, with each block left out.
+
+    def at(self, x: Floats, lowest_slope: float) -> Floats:
+        return min(max(self.slope, lowest_slope), 1) * x + self.intercept
+
+
+def ld_score_regression(
+    z1: Floats, z2: Floats, n1: Floats, n2: Floats, ld: Floats, m: float
+) -> LdscResult:
+    """Variants are in genome order. `m` is the number that heritability is spread over."""
+    keep = (z1**2 <= max(80, 0.001 * n1.max())) & (z2**2 <= max(80, 0.001 * n2.max()))
+    z1, z2, n1, n2, ld = (values[keep] for values in (z1, z2, n1, n2, ld))
+    # A variant with many LD partners is counted many times, so it weighs less.
+    redundancy = np.maximum(ld, 1)
+    x1, x2 = n1 * ld / m, n2 * ld / m
+    first, second = _heritability(x1, z1**2, redundancy), _heritability(x2, z2**2, redundancy)
+
+    x, y = np.sqrt(n1 * n2) * ld / m, z1 * z2
+    own_variance = first.at(x1, 0) * second.at(x2, 0)
+    cross = _Line(float(y.mean() / x.mean()), 0, np.empty(0))
+    for _ in range(_REWEIGHTINGS + 1):
+        cross = _fit(x, y, 1 / (redundancy * (own_variance + cross.at(x, -1) ** 2)))
+
+    rg = rg_se = math.nan
+    if min(first.slope, second.slope, first.jackknife[0].min(), second.jackknife[0].min()) > 0:
+        rg = cross.slope / math.sqrt(first.slope * second.slope)
+        rg_se = _jackknife_se(
+            cross.jackknife[0] / np.sqrt(first.jackknife[0] * second.jackknife[0])
+        )
+    return LdscResult(
+        cross.intercept, _jackknife_se(cross.jackknife[1]), rg, rg_se, first.slope, second.slope
+    )
+
+
+def _heritability(x: Floats, chi2: Floats, redundancy: Floats) -> _Line:
+    line = _Line(float((chi2.mean() - 1) / x.mean()), 1, np.empty(0))
+    for _ in range(_REWEIGHTINGS + 1):
+        line = _fit(x, chi2, 1 / (redundancy * line.at(x, 0) ** 2))
+    return line
+
+
+def _fit(x: Floats, y: Floats, weights: Floats) -> _Line:
+    starts = np.arange(BLOCKS) * len(x) // BLOCKS
+    weighted_x = weights * x
+    terms = (weights, weighted_x, weights * y, weighted_x * x, weighted_x * y)
+    blocks = np.array([np.add.reduceat(term, starts) for term in terms])
+    total = blocks.sum(axis=1, keepdims=True)
+    w, wx, wy, wxx, wxy = np.hstack([total, total - blocks])
+    slopes = (w * wxy - wx * wy) / (w * wxx - wx * wx)
+    intercepts = (wy - slopes * wx) / w
+    return _Line(float(slopes[0]), float(intercepts[0]), np.array([slopes[1:], intercepts[1:]]))
+
+
+def _jackknife_se(left_out: Floats) -> float:
+    return math.sqrt((len(left_out) - 1) * left_out.var())
