@@ -47,6 +47,9 @@ include: "workflow/rules/demo.smk"
 include: "workflow/rules/parse.smk"
 include: "workflow/rules/instruments.smk"
 include: "workflow/rules/estimates.smk"
+include: "workflow/rules/checks.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/paper.smk"
 
 
 onstart:

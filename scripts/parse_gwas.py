@@ -1,4 +1,4 @@
-from mrflow.runtime import log, start_job
+from mrflow.runtime import log, optional, start_job
 
 start_job(snakemake.log[0], snakemake.threads)
 
@@ -10,7 +10,7 @@ summary = parse_gwas(
     Path(snakemake.input.source),
     Path(snakemake.output.table),
     snakemake.params.reading,
-    rsids=next(map(Path, snakemake.input.rsids), None),
+    rsids=optional(snakemake.input.rsids),
     threads=snakemake.threads,
 )
 log.info("\n".join(summary.detected() + summary.counted()))

@@ -1,4 +1,4 @@
-from mrflow.runtime import log, start_job
+from mrflow.runtime import log, optional, start_job
 
 start_job(snakemake.log[0], snakemake.threads)
 
@@ -11,6 +11,6 @@ counts = parse_panel(
     Path(snakemake.output.variants),
     Path(snakemake.output.genotypes),
     member=snakemake.params.member,
-    sample_list=next(map(Path, snakemake.input.samples), None),
+    sample_list=optional(snakemake.input.samples),
 )
 log.info("%(people)d people, %(variants)d variants; dropped %(unplaced)d with no position", counts)

@@ -10,12 +10,12 @@ from typing import Any
 
 from mrflow import __version__
 from mrflow.errors import InputError, MrflowError
-from mrflow.runtime import collect_garbage_rarely
+from mrflow.runtime import tune_memory
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
-    collect_garbage_rarely()
+    tune_memory()
     try:
         args.run(args)
         sys.stdout.flush()

@@ -5,6 +5,8 @@ import gc
 import logging
 import os
 import sys
+from collections.abc import Sequence
+from pathlib import Path
 from types import TracebackType
 
 from mrflow.errors import MrflowError
@@ -18,17 +20,24 @@ def start_job(log_file: str, threads: int) -> None:
     """Call before importing the rest: libraries size their thread pools as they load."""
     os.environ["POLARS_MAX_THREADS"] = str(threads)
     os.environ.update({f"{library}_NUM_THREADS": "1" for library in _SINGLE_THREADED})
-    collect_garbage_rarely()
+    tune_memory()
     log.setLevel(logging.INFO)
     log.addHandler(logging.FileHandler(log_file, mode="w", encoding="utf-8"))
     log.addHandler(logging.StreamHandler())
     sys.excepthook = _report
 
 
-def collect_garbage_rarely() -> None:
-    """Walking the libraries' objects, on import and again at exit, is 40% of a short job."""
+def optional(files: Sequence[str]) -> Path | None:
+    """An input that is a list of one file or none."""
+    return Path(files[0]) if files else None
+
+
+def tune_memory() -> None:
+    # Walking the libraries' objects, on import and again at exit, is 40% of a short job.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # Once it has freed a block this large, glibc reuses such blocks instead of mapping each anew.
+    bytes(30 << 20)
 
 
 def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -1,6 +1,7 @@
 import functools
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 try:
     from mrflow.demo.plan import plan_datasets, true_effects
@@ -10,11 +11,15 @@ except ModuleNotFoundError as error:
 from mrflow.download.source import Source
 from mrflow.errors import InputError, MrflowError
 from mrflow.files.panel_paths import panel_files
+from mrflow.paper import catalogue
 from mrflow.project.project import Project
 from mrflow.project.shipped import code_fingerprint
+from mrflow.report.figures.captions import CAPTIONS
 
 ENVIRONMENT = "../../envs/mrflow.yaml"
 LARGE_BYTES = 30_000_000
+GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
+STUDY_FILES = ("instruments.tsv", "estimates.tsv", "sensitivity.tsv")  # One of each stage.
 
 
 wildcard_constraints:
@@ -178,14 +183,21 @@ def study_chains(wildcards):
     return {} if wildcards.route == "demo" else PROJECT.chains(wildcards.study)
 
 
+def chain_files(wildcards):
+    return [file_of(chain, "liftover") for chain in study_chains(wildcards).values()]
+
+
+def panel_of(wildcards):
+    return "simulated" if wildcards.route == "demo" else PROJECT.panel_name(wildcards.study)
+
+
 def study_datasets(wildcards):
     return ROUTES[wildcards.route].studies[wildcards.study].datasets
 
 
 @explained
 def selection_inputs(wildcards):
-    route = wildcards.route
-    panel = "simulated" if route == "demo" else PROJECT.panel_name(wildcards.study)
+    route, panel = wildcards.route, panel_of(wildcards)
     return {
         "gwas": [
             rules.parse_gwas.output.table.format(route=route, dataset=name)
@@ -193,7 +205,7 @@ def selection_inputs(wildcards):
         ],
         "variants": rules.parse_panel.output.variants.format(route=route, panel=panel),
         "genotypes": rules.parse_panel.output.genotypes.format(route=route, panel=panel),
-        "chains": [file_of(chain, "liftover") for chain in study_chains(wildcards).values()],
+        "chains": chain_files(wildcards),
     }
 
 
@@ -206,13 +218,163 @@ def deposit(wildcards):
     return PROJECT.deposits[PROJECT.studies[wildcards.study].published]
 
 
+def ld_scores_entry(wildcards):
+    if wildcards.route == "demo":
+        return {"build": "GRCh37", "ancestry": "European"}
+    if wildcards.route == "gwas" and SETTINGS["ld_scores"] and PROJECT.used_datasets:
+        return {key: SETTINGS["ld_scores"][key] for key in ("build", "ancestry")}
+
+
+@explained
+def ld_scores(wildcards):
+    if wildcards.route == "demo":
+        return rules.simulate_reference.output.scores
+    return file_of(SETTINGS["ld_scores"], "`ld_scores`")
+
+
+def ldsc_table(wildcards):
+    return in_route(wildcards, "ldsc.tsv") if ld_scores_entry(wildcards) else []
+
+
+def dataset_entries(wildcards):
+    project = ROUTES[wildcards.route]
+    return {name: project.datasets[name] for name in project.used_datasets}
+
+
+def dataset_labels(wildcards):
+    return {name: entry.get("label", name) for name, entry in dataset_entries(wildcards).items()}
+
+
+def ancestries(wildcards):
+    return {name: entry.get("ancestry") for name, entry in dataset_entries(wildcards).items()}
+
+
+def parsed_datasets(wildcards):
+    return expand(
+        rules.parse_gwas.output.table, route=wildcards.route, dataset=dataset_entries(wildcards)
+    )
+
+
+# Summaries over a route's studies
+
+
+def in_route(wildcards, *names):
+    return [f"results/{wildcards.route}/{name}" for name in names]
+
+
+def study_files(wildcards, studies, files=STUDY_FILES):
+    return in_route(wildcards, *(f"studies/{study}/{file}" for study in studies for file in files))
+
+
 def each_study(*files):
-    """An input function for these files of every study on a route."""
-    return lambda wildcards: [
-        f"results/{wildcards.route}/studies/{study}/{file}"
-        for study in ROUTES[wildcards.route].studies
-        for file in files
-    ]
+    return lambda wildcards: study_files(wildcards, ROUTES[wildcards.route].studies, files)
+
+
+def all_study_files(wildcards):
+    return study_files(wildcards, ROUTES[wildcards.route].studies)
+
+
+def all_about(wildcards):
+    project = ROUTES[wildcards.route]
+    return {name: project.describe(name) for name in project.studies}
+
+
+def recorded_settings(wildcards):
+    """Those that can change a result."""
+    left_out = ("mirror", "download", "demo" if wildcards.route != "demo" else "")
+    return {key: value for key, value in SETTINGS.items() if key not in left_out}
+
+
+@explained
+def raw_inputs(wildcards):
+    route = wildcards.route
+    studies = [SimpleNamespace(route=route, study=name) for name in ROUTES[route].studies]
+    if route == "published":
+        return sorted({file_of(deposit(study), "the deposit") for study in studies})
+    files = [ld_scores(wildcards)] if ld_scores_entry(wildcards) else []
+    for name in ROUTES[route].used_datasets:
+        dataset = SimpleNamespace(route=route, dataset=name)
+        inputs = gwas_inputs(dataset)
+        files += [inputs["source"], *([rsids_source(dataset)] if inputs["rsids"] else [])]
+    for panel in {panel_of(study) for study in studies if study_datasets(study)}:
+        files += sum(panel_inputs(SimpleNamespace(route=route, panel=panel)).values(), [])
+    for study in studies:
+        files += chain_files(study) if study_datasets(study) else [ready_table(study)]
+    return sorted(set(files))
+
+
+def page_inputs(wildcards):
+    studies = ROUTES[wildcards.route].studies
+    figures = ["overview", *["ld_score"] * bool(ldsc_table(wildcards))]
+    figures += [f"studies/{study}/diagnostics" for study in studies]
+    figures += [f"studies/{study}/sensitivity" for study in studies]
+    paper = {}
+    if paper_about(wildcards):
+        figures += catalogue.FIGURES
+        scorecard = in_route(wildcards, "scorecard.tsv") * (wildcards.route != "demo")
+        paper = paper_inputs(wildcards) | {"scorecard": scorecard}
+    return paper | {
+        "studies": all_study_files(wildcards),
+        "figures": in_route(wildcards, *(f"figures/{name}.png" for name in figures)),
+        "warnings": rules.warnings.output.table,
+        "provenance": rules.provenance.output.record,
+        "ldsc": ldsc_table(wildcards),
+        "truth": in_route(wildcards, "truth.tsv") * (wildcards.route == "demo"),
+    }
+
+
+# The paper's own outputs
+
+
+def paper_about(wildcards):
+    """The paper's studies on a route. Empty in a project of other studies."""
+    project = ROUTES[wildcards.route]
+    present = [name for name in catalogue.STUDIES if name in project.studies]
+    return {name: project.describe(name) for name in present if project.settings["paper"]}
+
+
+def paper_study_files(wildcards):
+    return study_files(wildcards, paper_about(wildcards))
+
+
+def paper_files(*names):
+    return explained(
+        lambda wildcards: [
+            existing(Path(ROUTES[wildcards.route].settings["paper"], name), "`paper`")
+            for name in names
+        ]
+    )
+
+
+def simulation_batches(wildcards):
+    total = SETTINGS["demo" if wildcards.route == "demo" else "simulation"]["replicates"]
+    step = catalogue.REPLICATES_PER_JOB
+    batches = [f"{start}-{min(start+ step, total)}" for start in range(0, total, step)]
+    files = expand(
+        "simulation/{setting}/{batch}.tsv", setting=catalogue.SIMULATION_SETTINGS, batch=batches
+    )
+    return in_route(wildcards, *files)
+
+
+def simulation_table(wildcards):
+    return in_route(wildcards, "simulation.tsv") * (
+        catalogue.SIMULATED_STUDY in paper_about(wildcards)
+    )
+
+
+def cetp_instruments(wildcards):
+    studies = [name for name in catalogue.CETP_STUDIES if name in paper_about(wildcards)]
+    files = {"gwas": ["instruments.tsv"], "published": ["instruments.tsv", "left_out.tsv"]}
+    return study_files(wildcards, studies, files.get(wildcards.route, []))
+
+
+def paper_inputs(wildcards):
+    return {
+        "studies": paper_study_files(wildcards),
+        "earlier": paper_files("earlier-studies.tsv")(wildcards)[0],
+        "simulation": simulation_table(wildcards),
+        "cetp": in_route(wildcards, "cetp.tsv") * bool(cetp_instruments(wildcards)),
+    }
 
 
 # Targets
@@ -225,8 +387,10 @@ def route_outputs(route):
             lack = "no study has a `published` entry" if PROJECT.studies else "has no studies"
             remedy = "Add a row as config/README.md shows, or run the target `demo`."
             raise InputError(SETTINGS["studies"], lack, remedy)
-        names = ["estimates.tsv"] + ["truth.tsv"] * (route == "demo")
-        return [f"results/{route}/{name}" for name in names]
+        wildcards = SimpleNamespace(route=route)
+        tables = [*GENERAL_TABLES, *catalogue.TABLES * bool(paper_about(wildcards))]
+        files = expand("tables/{name}.{kind}", name=tables, kind=["tsv", "tex"])
+        return in_route(wildcards, "estimates.tsv", "report.html", *files)
 
     return outputs
 

@@ -69,7 +69,10 @@ def simulate_gwas(genome: Genome, plan: Mapping[str, Any]) -> Iterator[pl.DataFr
 def _causal_effects(genome: Genome, loadings: Loadings) -> np.ndarray:
     """A polygenic background for each factor, and large effects in blocks of its own."""
     count = min(_LOCI, genome.blocks // (2 * len(LIABILITY)))
-    loci = genome.rng("loci").choice(genome.blocks, (len(LIABILITY), count), replace=False)
+    # Every variant is as likely to be causal, which LD score regression assumes.
+    chance = np.bincount(genome.block) / genome.size
+    loci = genome.rng("loci").choice(genome.blocks, len(LIABILITY) * count, replace=False, p=chance)
+    loci = loci.reshape(count, -1).T
     causal = np.zeros(genome.size)
     for factor in np.flatnonzero(loadings):
         rng = genome.rng(f"factor {factor}")

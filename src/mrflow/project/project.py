@@ -97,6 +97,29 @@ class Project:
             "panel_build": self.panels[self.panel_name(name)]["build"],
         }
 
+    def describe(self, name: str) -> Entry:
+        """What tables, figures and the methods paragraph say about a study."""
+        study = self.studies[name]
+        exposure, outcome = (
+            self.datasets.get(str(role), {}) for role in (study.exposure, study.outcome)
+        )
+        same_trait = "trait" in outcome and outcome["trait"] == exposure.get("trait")
+        roles = {"selection": study.selection, "exposure": study.exposure, "outcome": study.outcome}
+        return self.recipe(name) | {
+            "label": study.label or name,
+            "labels": {role: self.label(dataset) for role, dataset in roles.items() if dataset},
+            "exclude_labels": [self.label(dataset) for dataset in study.exclude],
+            "scale": "continuous" if same_trait else outcome.get("scale"),
+            "conventional": study.selection is None and not study.instruments,
+            "ready": bool(study.instruments),
+            "panel": self.panels[self.panel_name(name)].get(
+                "label", "the supplied reference panel"
+            ),
+        }
+
+    def label(self, dataset: str) -> str:
+        return self.datasets.get(dataset, {}).get("label", dataset)
+
     def chains(self, study: str) -> dict[str, Entry]:
         """The chain file for each dataset that states another build than the study's panel."""
         target = self.panels[self.panel_name(study)]["build"]

@@ -7,7 +7,7 @@ import polars as pl
 from mrflow import variants
 from mrflow.files.columns import SHORT_ROW
 from mrflow.sumstats import statistics
-from mrflow.sumstats.summary import MAX_NAMED, NOT_ADDITIVE, Tally
+from mrflow.sumstats.summary import BY_DESIGN, MAX_NAMED, Tally
 
 SCHEMA = pl.Schema(
     {
@@ -121,7 +121,7 @@ def _without(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr], tally: Tally) 
     dropped = frame.filter(bad).select("mlog10p", reason=reason, snp=variants.id_text())
     tally.dropped.update(dict(dropped["reason"].value_counts().sort("reason").rows()))
     significant = dropped.filter(
-        pl.col("mlog10p") >= statistics.GENOME_WIDE, pl.col("reason") != NOT_ADDITIVE
+        pl.col("mlog10p") >= statistics.GENOME_WIDE, ~pl.col("reason").is_in(BY_DESIGN)
     )
     tally.significant_dropped = significant["snp"].drop_nulls().head(MAX_NAMED).to_list()
     return frame.filter(~bad)

@@ -1,0 +1,109 @@
+"""The paper's own figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mrflow.analysis.results import RouteResults, StudyResults
+from mrflow.analysis.sets import instrument_sets
+from mrflow.estimators.prior import Prior, marginal_density
+from mrflow.estimators.raps_equations import posterior_mean
+from mrflow.paper.catalogue import GROUPS
+from mrflow.report.figures import style
+from mrflow.report.figures.diagnostics import diagnostics_figure
+from mrflow.sumstats.statistics import GENOME_WIDE
+
+
+def paper_figures(results: RouteResults) -> Iterator[tuple[str, Figure]]:
+    def usable(name: str) -> bool:
+        return name in results.studies and results.studies[name].fit("nonsignificant").n_snps > 1
+
+    for name, draw, study in (
+        ("signal_strength", _signal_strength, "bmi_cad"),
+        ("prior_fit", _prior_fit, "hdl_cad_restricted"),
+    ):
+        yield name, draw(results.studies[study]) if usable(study) else _placeholder(study)
+    for group, names in GROUPS.items():
+        studies = [results.studies[name] for name in names if name in results.studies]
+        yield (
+            f"diagnostics_{group}",
+            diagnostics_figure(studies) if studies else _placeholder(", ".join(names)),
+        )
+
+
+def _placeholder(studies: str) -> Figure:
+    figure, ((axes,),) = style.grid(1, 1, row_height=0.6)
+    style.explain_absence(axes, f"There are no instruments for {studies}")
+    return figure
+
+
+def _signal_strength(study: StudyResults) -> Figure:
+    figure, (panels,) = style.grid(1, 2, row_height=2.1)
+    signal = study.table("signal")
+    threshold = np.sqrt(signal["mlog10p_selection"].to_numpy())
+    for axes, role, symbol, colour in zip(
+        panels, ("exposure", "outcome"), "γΓ", (style.BLUE, style.VERMILION), strict=True
+    ):
+        total, margin = signal[role].to_numpy(), 1.96 * signal[f"{role}_se"].to_numpy()
+        axes.fill_between(
+            threshold,
+            total - margin,
+            total + margin,
+            step="post",
+            color=colour,
+            alpha=0.2,
+            linewidth=0,
+        )
+        axes.step(threshold, total, where="post", color=colour)
+        axes.axvline(np.sqrt(GENOME_WIDE), color=style.INK, linestyle=":", linewidth=0.8)
+        axes.annotate(
+            "5e−8",
+            (np.sqrt(GENOME_WIDE), 1),
+            (-3, -8),
+            axes.get_xaxis_transform(),
+            "offset points",
+            ha="right",
+        )
+        ticks = [power for power in (0, 2, 10, 25, 50, 100, 200) if power <= threshold[0] ** 2]
+        axes.set_xticks(np.sqrt(ticks), [f"1e−{power}" if power else "1" for power in ticks])
+        axes.set(
+            xlim=(1.02 * threshold[0], 0),
+            xlabel="Selection p-value threshold",
+            ylabel=f"Cumulative Σ{symbol}²",
+        )
+        axes.set_title(f"{role.capitalize()}: {study.about['labels'].get(role, '')}")
+    style.row_title(panels[0], f"{study.label}: signal strength of {signal.height:,} instruments")
+    return figure
+
+
+def _prior_fit(study: StudyResults) -> Figure:
+    figure, ((fit, curve),) = style.grid(1, 2, row_height=2.1)
+    rows = instrument_sets(study.table("instruments"))["nonsignificant"]
+    # Folded, since the sign is only a choice of allele, and some files make every effect positive.
+    z = np.abs((rows["beta_exposure"] / rows["se_exposure"]).to_numpy())
+    p1, spike, slab = (
+        study.value("priors", name, instruments="nonsignificant") for name in Prior._fields
+    )
+    prior, reach = Prior(0.5 if np.isnan(p1) else p1, spike, slab), max(6, z.max())
+    grid = np.linspace(0, reach, 400)
+
+    fit.hist(z, bins=40, range=(0, reach), density=True, color="#C4C4C4", label="Observed")
+    fit.plot(grid, 2 * marginal_density(prior, grid), color=style.VERMILION, label="Fitted mixture")
+    fit.set(
+        title=f"p₁ = {p1:.2f}, σ₁ = {spike:.2f}, σ₂ = {slab:.2f}",
+        xlabel="Absolute exposure z-score",
+        ylabel="Density",
+    )
+    curve.plot(grid, grid, "--", color=style.GREY, label="No shrinkage")
+    curve.plot(
+        grid,
+        [posterior_mean(value, 1.0, *prior)[0] for value in grid],
+        color=style.BLUE,
+        label="Posterior mean",
+    )
+    curve.set(title="Shrinkage", xlabel="Absolute exposure z-score", ylabel="Estimate of γ/σ")
+    fit.legend(loc="upper right")
+    curve.legend(loc="upper left")
+    style.row_title(fit, f"{study.label}: prior of {len(z):,} non-significant instruments")
+    return figure

@@ -1,0 +1,76 @@
+"""What the report says about the reproduction."""
+
+from pathlib import Path
+
+import polars as pl
+
+from mrflow.analysis.results import RouteResults
+from mrflow.files.tsv import read_tsv
+from mrflow.paper.catalogue import FIGURES
+from mrflow.report import words
+from mrflow.report.page import Extras
+from mrflow.report.table import Table
+
+_VERDICTS = {"match": "Match", "monte_carlo": "Within Monte Carlo error", "differs": "Differ"}
+
+
+def paper_extras(results: RouteResults, tables: list[Table], scorecard: Path | None) -> Extras:
+    figures = list(FIGURES.items())
+    if scorecard is None:
+        return Extras(tables=tables, figures=figures)
+    rows = read_tsv(scorecard)
+    match, near, differ = ((rows["verdict"] == verdict).sum() for verdict in _VERDICTS)
+    score = (
+        f"Of the {rows.height:,} numbers that the paper computed, {match:,} match to the printed "
+        f"digits, {near:,} lie within Monte Carlo error, and {differ:,} differ."
+    )
+    if results.route == "published":
+        score += (
+            " The authors' BMI and CAD-CAD instruments come partly from other GWAS releases than"
+            " the dataset table names: UK Biobank round 1, and the 2013 Metabochip study of CAD."
+        )
+    else:
+        score += (
+            " This route selects its own instruments, so its estimates are expected to differ a "
+            "little."
+        )
+    return Extras(
+        tables, figures, score, [_by_table(rows), _not_matching(rows)], highlights=["hdl_cetp"]
+    )
+
+
+def _by_table(rows: pl.DataFrame) -> Table:
+    table = Table(
+        "score",
+        "Verdicts by table. scorecard.tsv has every number.",
+        ["Table", "Numbers", *_VERDICTS.values()],
+    )
+    for part in rows.partition_by("table", maintain_order=True):
+        table.add(
+            part["table"][0],
+            str(part.height),
+            *(str((part["verdict"] == verdict).sum()) for verdict in _VERDICTS),
+        )
+    return table
+
+
+def _not_matching(rows: pl.DataFrame) -> Table:
+    header = [
+        "Study",
+        "Instruments",
+        "Method",
+        "Quantity",
+        "Printed",
+        "Computed",
+        "Difference in SE",
+    ]
+    table = Table("differences", "The numbers that differ, by cause.", header, text_columns=4)
+    for part in rows.filter(verdict="differs").partition_by("note", maintain_order=True):
+        table.section(part["note"][0][0].upper() + part["note"][0][1:])
+        for row in part.iter_rows(named=True):
+            computed = words.ABSENT if row["computed"] is None else f"{row['computed']:.5g}"
+            names = (
+                row[key] or "" for key in ("study", "instruments", "method", "quantity", "printed")
+            )
+            table.add(*names, computed, words.number(row["difference_in_se"], 2))
+    return table

@@ -1,0 +1,82 @@
+"""The paper's simulation study, run as its text states it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from mrflow.analysis.names import raps_name
+from mrflow.analysis.sets import effects_of, instrument_sets
+from mrflow.estimators.egger import egger
+from mrflow.estimators.median import weighted_median
+from mrflow.estimators.model import Effects, Estimate, Floats
+from mrflow.estimators.raps import WEIGHTS, RapsFamily
+from mrflow.estimators.simex import egger_simex
+
+TAU = math.sqrt(3.8e-5)
+OUTLIER_TAUS = 5
+LAPLACE_RATE = 1.5
+RESAMPLES = 100  # Within a replicate. It adds 7% of noise to a standard error, which averages out.
+
+
+class Setting(NamedTuple):
+    instruments: str  # Whose standard errors it takes.
+    beta: float
+    outlier: bool
+    mixture: tuple[float, float, float] | None  # p1, sigma1, sigma2, or None for Laplace.
+
+
+SETTINGS = {
+    "NOO": Setting("all", 0.2, False, (0.92, 0.47, 3.48)),
+    "ALL": Setting("all", 0.2, True, (0.92, 0.47, 3.48)),
+    "STR": Setting("significant", 0.2, True, (0.01, 5.93, 5.93)),
+    "WKS": Setting("nonsignificant", 0.2, True, (0.92, 0.44, 2.39)),
+    "NUL": Setting("all", 0.0, False, (0.92, 0.47, 3.48)),
+    "EXP": Setting("all", 0.2, False, None),
+}
+
+
+def simulate(name: str, instruments: pl.DataFrame, replicates: range, *, seed: int) -> pl.DataFrame:
+    """Each replicate has a seed of its own, so the split into jobs changes nothing."""
+    setting = SETTINGS[name]
+    _, _, sx, sy = effects_of(instrument_sets(instruments)[setting.instruments])
+    rows = []
+    for replicate in replicates:
+        rng = np.random.default_rng([seed, list(SETTINGS).index(name), replicate])
+        strength = draw_strengths(setting, len(sx), rng)
+        alpha = rng.normal(0, TAU, len(sx))
+        if setting.outlier and len(sx):
+            alpha[np.argmax(np.abs(strength))] -= OUTLIER_TAUS * TAU
+        effects = observe(strength * sx, alpha, setting.beta, sx, sy, rng)
+        for method, fit in fit_all(effects, rng).items():
+            rows.append(
+                (name, method, replicate, len(sx), setting.beta, fit.beta, fit.ci_low, fit.ci_high)
+            )
+    columns = ["setting", "method", "replicate", "n_snps", "truth", "beta", "ci_low", "ci_high"]
+    return pl.DataFrame(rows, columns, orient="row")
+
+
+def draw_strengths(setting: Setting, count: int, rng: np.random.Generator) -> Floats:
+    """γ/σx."""
+    if setting.mixture is None:
+        return rng.laplace(0, 1 / LAPLACE_RATE, count)
+    p1, spike, slab = setting.mixture
+    return rng.normal(0, np.where(rng.random(count) < p1, spike, slab))
+
+
+def observe(
+    gamma: Floats, alpha: Floats, beta: float, sx: Floats, sy: Floats, rng: np.random.Generator
+) -> Effects:
+    return Effects(rng.normal(gamma, sx), rng.normal(beta * gamma + alpha, sy), sx, sy)
+
+
+def fit_all(effects: Effects, rng: np.random.Generator) -> dict[str, Estimate]:
+    family = RapsFamily(effects)
+    return {
+        "egger": egger(effects),
+        "egger_simex": egger_simex(effects, draws=RESAMPLES, rng=rng),
+        "weighted_median": weighted_median(effects, draws=RESAMPLES, rng=rng),
+        **{raps_name(weights): family.fit(weights=weights) for weights in WEIGHTS},
+        "egger_unoriented": egger(effects, orient=False),
+    }

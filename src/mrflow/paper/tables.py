@@ -1,0 +1,189 @@
+"""The paper's own tables, in its layouts."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from mrflow.analysis.names import HEADLINE, raps_name
+from mrflow.analysis.results import Fit, RouteResults, StudyResults
+from mrflow.files.tsv import read_tsv
+from mrflow.paper.catalogue import GROUPS, TITLES
+from mrflow.report import words
+from mrflow.report.table import BLUE_NOTE, Cell, Table, interval_cell
+from mrflow.report.tables import detailed_table
+
+_SET_ORDER = ("significant", "nonsignificant", "all")
+_SIMULATED_METHODS = {
+    "egger": "MR-Egger",
+    "egger_simex": "Egger (SIMEX)",
+    "weighted_median": "Wtd. median",
+    raps_name("mle"): "RAPS (MLE)",
+    HEADLINE: "RAPS (shrinkage)",
+    "egger_unoriented": "Egger (unoriented)",
+}
+_NOT_RUN = " Its studies are not in this design."
+
+
+def paper_tables(
+    results: RouteResults, quoted: Path, simulation: Path | None, cetp: Path | None
+) -> list[Table]:
+    earlier = pl.read_csv(quoted, separator="\t", infer_schema=False)
+
+    def studies(*names: str) -> list[StudyResults]:
+        return [results.studies[name] for name in names if name in results.studies]
+
+    comparators = ("egger", "weighted_median")
+    validation = (
+        "CAD-CAD validation. Exposure and outcome are one disease, so the true effect is about 1."
+    )
+    return [
+        _simulation(read_tsv(simulation) if simulation else None),
+        detailed_table(
+            "cad_cad", validation, studies("cad_cad"), ("egger", "egger_simex", "weighted_median")
+        ),
+        _bmi(results, earlier.filter(table="bmi")),
+        _lipids(results, earlier.filter(table="lipids")),
+        _cetp(results, read_tsv(cetp) if cetp else None),
+        *(
+            detailed_table(f"detailed_{group}", f"{TITLES[group]}.", studies(*names), comparators)
+            for group, names in GROUPS.items()
+        ),
+    ]
+
+
+def _simulation(summary: pl.DataFrame | None) -> Table:
+    caption = (
+        "Simulation, with Monte Carlo standard errors in brackets. The true effect is 0.2, or 0 "
+        "in NUL. NOO: no outlier. ALL, STR, WKS: all, strong and weak SNPs, with one outlier. "
+        "EXP: Laplace effect sizes. Power is the share of 95% intervals that exclude 0."
+    )
+    table = Table(
+        "simulation",
+        caption + _NOT_RUN * (summary is None),
+        ["Metric", *_SIMULATED_METHODS.values()],
+    )
+    for rows in summary.partition_by("setting", maintain_order=True) if summary is not None else ():
+        by_method = {row["method"]: row for row in rows.iter_rows(named=True)}
+        first = rows.row(0, named=True)
+        table.section(
+            f"{first['setting']} ({first['n_snps']} SNPs, "
+            f"{first['replicates'] + first['failed']:,} replicates)"
+        )
+        for title, metric, form in (
+            ("Mean", "mean", ".3f"),
+            ("RMSE", "rmse", ".3f"),
+            ("Coverage", "coverage", ".1%"),
+            ("Power", "power", ".1%"),
+        ):
+            pairs = (
+                (by_method[method][metric], by_method[method][f"{metric}_mcse"])
+                for method in _SIMULATED_METHODS
+            )
+            table.add(
+                title,
+                *(
+                    words.ABSENT if error is None else f"{value:{form}} ({error:{form}})"
+                    for value, error in pairs
+                ),
+            )
+    return table
+
+
+def _bmi(results: RouteResults, earlier: pl.DataFrame) -> Table:
+    caption = (
+        f"BMI: earlier and new results. Odds ratios (95% CI) are per SD. {BLUE_NOTE} Quoted rows "
+        "are copied from Zhao et al., and not recomputed. * Converted by them from kg/m², with an "
+        "SD of 4.6."
+    )
+    table = Table("bmi", caption, ["", "Outcome: CAD", "Outcome: IS"])
+    _add_quoted(table, earlier, GROUPS["bmi"])
+    for method, title in (
+        (HEADLINE, "RAPS"),
+        ("egger", "MR-Egger"),
+        ("weighted_median", "Weighted median"),
+    ):
+        _add_computed(table, f"New analysis: {title}", results, GROUPS["bmi"], method)
+    return table
+
+
+def _lipids(results: RouteResults, earlier: pl.DataFrame) -> Table:
+    caption = (
+        "Lipids: earlier and new results. Effects (95% CI) are per SD, by RAPS: odds ratios for "
+        f"CAD, risk differences for MI, and hazard ratios in Angelantonio et al. {BLUE_NOTE} "
+        "Quoted rows are copied from Zhao et al., and not recomputed. * Converted by them with "
+        "SDs of 1 mmol/L (LDL-C), 0.4 mmol/L (HDL-C) and 0.5 (log TG)."
+    )
+    table = Table("lipids", caption, ["", "Exposure: LDL-C", "Exposure: HDL-C", "Exposure: TG"])
+    _add_quoted(table, earlier, GROUPS["lipids_cad"])
+    for group, names in GROUPS.items():
+        if group != "bmi":
+            _add_computed(table, f"New analysis: {TITLES[group]}", results, names, HEADLINE)
+    return table
+
+
+def _add_quoted(table: Table, earlier: pl.DataFrame, names: Sequence[str]) -> None:
+    for section in earlier.partition_by("section", maintain_order=True):
+        table.section(f"{section['section'][0]} (quoted)")
+        for rows in section.partition_by("source", maintain_order=True):
+            cells = {
+                study: Cell(f"{value} ({low}, {high})", blue=float(low) < 1 < float(high))
+                for study, value, low, high in rows.select(
+                    "study", "estimate", "low", "high"
+                ).rows()
+            }
+            table.add(rows["source"][0], *(cells.get(name, Cell("Not reported")) for name in names))
+
+
+def _add_computed(
+    table: Table, title: str, results: RouteResults, names: Sequence[str], method: str
+) -> None:
+    studies = [results.studies.get(name) for name in names]
+    table.section(title)
+    for name in _SET_ORDER:
+        counts = " / ".join(str(study.fit(name).n_snps) if study else "0" for study in studies)
+        cells = (
+            interval_cell(study.fit(name, method), words.scale_named(study.scale))
+            if study
+            else words.ABSENT
+            for study in studies
+        )
+        table.add(f"{words.SET_NAMES[name]} ({counts})", *cells)
+    for weights, label in words.WEIGHT_NAMES.items() if method == HEADLINE else ():
+        p_values = (
+            study.value("heterogeneity", "p", weights=weights) if study else math.nan
+            for study in studies
+        )
+        table.add(f"Heterogeneity p ({label} weights)", *map(words.p_value, p_values))
+
+
+def _cetp(results: RouteResults, fits: pl.DataFrame | None) -> Table:
+    caption = (
+        "HDL-C by RAPS, without and with the CETP variant. The paper's instruments leave out this "
+        "strongest HDL variant, because its selection p-value is stored as 0."
+    )
+    absent = " This route has no such variant." * (fits is None)
+    table = Table(
+        "hdl_cetp",
+        caption + absent,
+        ["Study", "Instruments", "Measure", "Variant", "Without CETP", "With CETP"],
+        text_columns=4,
+    )
+    for rows in (
+        fits.partition_by("study", "instruments", maintain_order=True) if fits is not None else ()
+    ):
+        name, instruments, variant = rows.select("study", "instruments", "variant").row(0)
+        scale = words.scale_named(results.studies[name].scale)
+        cells = (
+            words.ABSENT if row["beta"] is None else interval_cell(Fit(**row, status="ok"), scale)
+            for row in rows.select("n_snps", "beta", "se", "ci_low", "ci_high").rows(named=True)
+        )
+        table.add(
+            results.studies[name].label,
+            words.SET_NAMES[instruments],
+            scale.name,
+            variant or "none found",
+            *cells,
+        )
+    return table

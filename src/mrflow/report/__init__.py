@@ -1,0 +1,1 @@
+"""Tables, figures and the page that shows them. They read result files and estimate nothing."""

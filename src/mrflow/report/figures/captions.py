@@ -1,0 +1,25 @@
+"""What each general figure shows. The page reads this without loading matplotlib."""
+
+CAPTIONS = {
+    "overview": (
+        "RAPS estimates per unit of exposure, with 95% intervals, from all instruments and from "
+        "those that are and are not genome-wide significant in the selection GWAS. An arrow marks "
+        "an interval that runs off the axis."
+    ),
+    "ld_score": (
+        "Cross-trait LD score regression. An intercept away from 0 points to shared samples. * "
+        "marks p < 0.05 after Bonferroni correction, and † a pair with too few SNPs or another "
+        "ancestry than the scores'. Grey pairs have no estimate."
+    ),
+    "diagnostics": (
+        "Standardised RAPS residuals against each instrument's weight (square-root axis), with a "
+        "local linear smoother and its 95% band, and their normal Q-Q plot. If the model holds, "
+        "the smoother stays near 0 and the points follow the diagonal."
+    ),
+    "sensitivity": (
+        "Left: each instrument's effects, coded to raise the exposure; those with F > 10 are "
+        "dark, with standard errors. Middle: their ratio estimates against precision, which "
+        "should be symmetric about the estimate. Right: RAPS without each of the most influential "
+        "variants, with 95% intervals; the band is the full estimate's."
+    ),
+}

@@ -1,0 +1,171 @@
+"""The forest plot of every study, with an axis for each kind of outcome."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from mrflow.analysis.results import Fit, StudyResults
+from mrflow.report import words
+from mrflow.report.figures import style
+
+STUDIES_PER_PAGE = 16
+_MARKS = {
+    "all": (style.INK, "s"),
+    "significant": (style.BLUE, "o"),
+    "nonsignificant": (style.VERMILION, "^"),
+}
+_LINE, _GAP, _TOP, _AXIS = (
+    0.125,
+    0.6,
+    0.35,
+    0.62,
+)  # Inches, but the gap between studies is in lines.
+_LEFT, _PLOT = 1.75, 3.3
+_RATIO_TICKS = (
+    0.01,
+    0.1,
+    0.25,
+    0.5,
+    0.67,
+    0.8,
+    0.9,
+    0.95,
+    1,
+    1.05,
+    1.1,
+    1.25,
+    1.5,
+    2,
+    3,
+    5,
+    10,
+    100,
+)
+
+
+def overview_pages(studies: Sequence[StudyResults]) -> list[Figure]:
+    starts = range(0, len(studies), STUDIES_PER_PAGE)
+    pages = [_page(studies[start : start + STUDIES_PER_PAGE]) for start in starts]
+    for number, page in enumerate(pages if len(pages) > 1 else (), 1):
+        page.text(
+            0.01, 0.003, f"Page {number} of {len(pages)}. The PDF has them all.", color=style.GREY
+        )
+    return pages
+
+
+def _fits(study: StudyResults) -> dict[str, Fit]:
+    """Subsets are left out where one of them is the whole."""
+    fits = {name: study.headline(name) for name in _MARKS}
+    return fits if all(fit.n_snps for fit in fits.values()) else {"all": fits["all"]}
+
+
+def _page(studies: Sequence[StudyResults]) -> Figure:
+    groups: dict[words.Scale, list[StudyResults]] = {}
+    for study in studies:
+        groups.setdefault(words.scale_named(study.scale), []).append(study)
+    heights = [
+        _LINE * sum(len(_fits(study)) + _GAP for study in group) for group in groups.values()
+    ]
+    total = _TOP + sum(heights) + _AXIS * len(groups)
+    figure, top = Figure(figsize=(style.WIDTH, total)), total - _TOP - 0.15
+    for (scale, group), height in zip(groups.items(), heights, strict=True):
+        _panel(
+            figure.add_axes(
+                (_LEFT / style.WIDTH, (top - height) / total, _PLOT / style.WIDTH, height / total)
+            ),
+            scale,
+            group,
+        )
+        top -= height + _AXIS
+    handles = [
+        Line2D([], [], color=colour, marker=mark, markersize=3.5, label=words.SET_NAMES[name])
+        for name, (colour, mark) in _MARKS.items()
+    ]
+    figure.legend(
+        handles=handles,
+        loc="upper center",
+        ncols=3,
+        bbox_to_anchor=((_LEFT + _PLOT / 2) / style.WIDTH, 1),
+    )
+    return figure
+
+
+def _panel(axes: Axes, scale: words.Scale, studies: Sequence[StudyResults]) -> None:
+    low, high = _limits([fit for study in studies for fit in _fits(study).values() if fit.ok])
+
+    def write(inches: float, y: float, text: str, **options: str) -> None:
+        axes.text(
+            (inches - _LEFT) / _PLOT,
+            y,
+            text,
+            options | {"va": "center"},
+            transform=axes.get_yaxis_transform(),
+        )
+
+    write(5.5, -0.7, "SNPs", ha="right", weight="bold")
+    write(5.62, -0.7, f"{scale.name} (95% CI)", weight="bold")
+    y = 0.0
+    for number, study in enumerate(studies):
+        fits = _fits(study)
+        span = len(fits) + _GAP
+        axes.axhspan(
+            y,
+            y + span,
+            -_LEFT / _PLOT,
+            (style.WIDTH - _LEFT) / _PLOT,
+            color="#F2F2F2" if number % 2 == 0 else "none",
+            linewidth=0,
+            clip_on=False,
+            zorder=0,
+        )
+        write(0.08, y + span / 2, style.shortened(study.label, 28))
+        for at, (name, fit) in enumerate(fits.items()):
+            row, (colour, mark) = y + (1 + _GAP) / 2 + at, _MARKS[name]
+            write(5.5, row, f"{fit.n_snps:,}", ha="right")
+            write(5.62, row, scale.interval(fit) if fit.ok else style.shortened(fit.status, 28))
+            if fit.ok:
+                axes.plot(np.clip([fit.ci_low, fit.ci_high], low, high), [row, row], color=colour)
+                axes.plot(fit.beta, row, mark, color=colour, markersize=3.5)
+                for edge, arrow, beyond in (
+                    (low, "<", fit.ci_low < low),
+                    (high, ">", fit.ci_high > high),
+                ):
+                    if beyond:
+                        axes.plot(edge, row, arrow, color=colour, markersize=3, clip_on=False)
+        y += span
+    axes.axvline(0, color=style.GREY, linewidth=0.7, linestyle="--", zorder=1)
+    axes.set_xticks(*_ticks(scale, low, high))
+    axes.set(xlim=(low, high), ylim=(y, 0), yticks=[], xlabel=scale.name)
+    axes.spines["left"].set_visible(False)
+
+
+def _limits(fits: Sequence[Fit]) -> tuple[float, float]:
+    """Wide enough for no effect and for each interval, unless one would squeeze all the others."""
+    if not fits:
+        return -1, 1
+    usual = 5 * float(np.median([fit.se for fit in fits]))
+    shown = [fit for fit in fits if fit.se <= usual]
+    low, high = min(0, *(fit.ci_low for fit in shown)), max(0, *(fit.ci_high for fit in shown))
+    return low - 0.04 * (high - low), high + 0.04 * (high - low)
+
+
+def _ticks(scale: words.Scale, low: float, high: float) -> tuple[list[float], list[str]]:
+    if scale.is_ratio and 0.15 < high - low < 12:
+        ticks = [0.0]
+        for place in sorted(map(math.log, _RATIO_TICKS), key=abs):
+            if low <= place <= high and min(abs(place - other) for other in ticks) > 0.11 * (
+                high - low
+            ):
+                ticks.append(place)
+    else:
+        ticks = [
+            place
+            for place in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
+            if low <= place <= high
+        ]
+    return ticks, [f"{scale.transform(place):.3g}{scale.unit}".replace("-", "−") for place in ticks]

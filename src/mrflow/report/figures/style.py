@@ -1,0 +1,123 @@
+"""One look for every figure: a journal's page width, and the colours of Okabe and Ito."""
+
+import textwrap
+import warnings
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mrflow.files.atomic import atomic
+from mrflow.report.words import SIMULATED
+
+WIDTH = 7.2  # Inches: two columns.
+BLUE, VERMILION, GREEN, ORANGE, GREY, INK = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#8C8C8C",
+    "#1A1A1A",
+)
+
+mpl.rcParams.update(
+    {
+        "font.size": 7,
+        "axes.titlesize": 7.5,
+        "axes.titlelocation": "left",
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "xtick.major.width": 0.6,
+        "ytick.major.width": 0.6,
+        "lines.linewidth": 1.1,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,  # A label's dollar signs are text.
+    }
+)
+
+
+def grid(
+    rows: int, columns: int, *, row_height: float, top: float = 0.45
+) -> tuple[Figure, list[list[Axes]]]:
+    """Fixed margins, in inches. Automatic layout would double the time to draw."""
+    left, gap, bottom = 0.6, 0.58, 0.45
+    height = rows * (row_height + top + bottom)
+    width = (WIDTH - left - 0.12 - (columns - 1) * gap) / columns
+    figure = Figure(figsize=(WIDTH, height))
+    axes = [
+        [
+            figure.add_axes(
+                (
+                    (left + column * (width + gap)) / WIDTH,
+                    1 - (row + 1) / rows + bottom / height,
+                    width / WIDTH,
+                    row_height / height,
+                )
+            )
+            for column in range(columns)
+        ]
+        for row in range(rows)
+    ]
+    for panel in figure.axes:
+        panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return figure, axes
+
+
+def row_title(axes: Axes, text: str) -> None:
+    # Not bold: embedding a second face would add a third to the time of every PDF.
+    axes.annotate(
+        shortened(text, 80),
+        (0, 1),
+        (-34, 19),
+        "axes fraction",
+        "offset points",
+        size=9,
+    )
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def explain_absence(axes: Axes, reason: str) -> None:
+    axes.set_axis_off()
+    axes.text(
+        0.5,
+        0.5,
+        textwrap.fill(reason, 24),
+        ha="center",
+        va="center",
+        color=GREY,
+        transform=axes.transAxes,
+    )
+
+
+def save(pages: list[Figure], stem: Path, *, simulated: bool, dpi: int = 300) -> None:
+    """As a PDF of every page, and a PNG of the first."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with (
+        warnings.catch_warnings(),
+        atomic(Path(f"{stem}.pdf")) as pdf,
+        atomic(Path(f"{stem}.png")) as png,
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        with PdfPages(pdf, metadata={"CreationDate": None}) as document:
+            for page in pages:
+                if simulated:
+                    page.text(
+                        0.99,
+                        1 - 0.05 / page.get_figheight(),
+                        SIMULATED,
+                        ha="right",
+                        va="top",
+                        color=VERMILION,
+                        size=8,
+                    )
+                document.savefig(page)
+        pages[0].savefig(png, format="png", dpi=dpi)

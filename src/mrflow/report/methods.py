@@ -1,0 +1,127 @@
+"""A methods paragraph with one study's own settings and counts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mrflow import __version__
+from mrflow.analysis.results import StudyResults
+
+REFERENCES = (
+    "Zhao Q, Chen Y, Wang J, Small DS. Powerful genome-wide design and robust statistical "
+    "inference in two-sample summary-data Mendelian randomization. arXiv:1804.07371.",
+    "Burgess S, Butterworth A, Thompson SG. Genet Epidemiol 2013;37:658 (IVW).",
+    "Bowden J, Davey Smith G, Burgess S. Int J Epidemiol 2015;44:512 (MR-Egger).",
+    "Bowden J, Del Greco M F, Minelli C, et al. Int J Epidemiol 2016;45:1961 (I²GX and SIMEX).",
+    "Bowden J, Davey Smith G, Haycock PC, Burgess S. Genet Epidemiol 2016;40:304 (weighted "
+    "median).",
+    "Hartwig FP, Davey Smith G, Bowden J. Int J Epidemiol 2017;46:1985 (weighted mode).",
+    "Hemani G, Tilling K, Davey Smith G. PLoS Genet 2017;13:e1007081 (Steiger test).",
+    "Bulik-Sullivan B, Finucane HK, Anttila V, et al. Nat Genet 2015;47:1236 (LD score "
+    "regression).",
+)
+_PALINDROMES = {
+    "infer": "aligning palindromic variants by frequency and dropping those with one that was "
+    "missing or between 0.42 and 0.58",
+    "same_strand": "taking palindromic variants to be on the same strand",
+    "drop": "dropping palindromic variants",
+}
+
+
+def methods_paragraph(
+    study: StudyResults, route: str, settings: Mapping[str, Any], *, tested_overlap: bool
+) -> str:
+    labels, count, strong = (
+        study.about["labels"],
+        study.fit("all").n_snps,
+        study.fit("significant").n_snps,
+    )
+    pair = f"{labels.get('exposure', 'the exposure')} on {labels.get('outcome', 'the outcome')}"
+    sentences = [
+        f"We estimated the effect of {pair} by two-sample Mendelian randomization, using mrflow "
+        f"{__version__}."
+    ]
+    if route == "published":
+        sentences.append(
+            f"We used the {count:,} harmonised, clumped instruments that Zhao et al. deposited and "
+            "analysed [1]."
+        )
+    elif study.about["ready"]:
+        sentences.append(
+            f"We used {count:,} instruments that had been harmonised and clumped beforehand."
+        )
+    else:
+        sentences += _selection(
+            study, "a simulated panel" if route == "demo" else study.about["panel"]
+        )
+    if not study.selected_on_exposure and study.fit("nonsignificant").n_snps + strong:
+        sentences.append(
+            f"Of these, {strong:,} were genome-wide significant (p ≤ 5×10⁻⁸) in the selection GWAS."
+        )
+    if count == 1:
+        sentences.append("With one instrument, the estimate is the Wald ratio.")
+    elif count:
+        sentences.append(
+            "The main estimator was the robust adjusted profile score, with empirical Bayes "
+            "weights, overdispersion and Huber's score [1]."
+        )
+        others = {
+            "ivw": "inverse-variance weighting [2]",
+            "egger": "MR-Egger [3]",
+            "egger_simex": "MR-Egger with SIMEX [4]",
+            "weighted_median": "the weighted median [5]",
+        }
+        used = [text for method, text in others.items() if study.fit("all", method).ok]
+        used += ["the weighted mode of the significant instruments [6]"] * study.fit(
+            "significant", "weighted_mode"
+        ).ok
+        draws = f" ({settings['resamples']:,} resamples)" * (len(used) > 1)
+        checks = ["the mean F statistic", "Cochran's Q"] + [
+            "I²GX [4]",
+            "the Egger intercept",
+            "leave-one-out analysis",
+        ] * (count > 2)
+        checks += ["the Steiger test [7]"] * (
+            study.value("sensitivity", "value", method="steiger", quantity="p") >= 0
+        )
+        sentences.append(
+            f"We compared it with {_listed(used)}{draws}, and assessed it with {_listed(checks)}."
+        )
+    if tested_overlap and not study.about["ready"]:
+        sentences.append(
+            "Sample overlap was tested with the cross-trait LD score regression intercept [8]."
+        )
+    return " ".join(sentences)
+
+
+def _selection(study: StudyResults, panel: str) -> list[str]:
+    about, left = study.about, dict(study.table("funnel").select("step", "remaining").rows())
+    if about["conventional"]:
+        shared = (
+            "Of the variants that were genome-wide significant (p ≤ 5×10⁻⁸) in the exposure GWAS, "
+            f"{left['intersect']:,} were in the outcome GWAS."
+        )
+    else:
+        shared = (
+            f"Instruments were selected in {about['labels']['selection']}, which shared "
+            f"{left['intersect']:,} variants with the exposure and outcome GWAS."
+        )
+    sentences = [
+        shared,
+        f"We harmonised alleles, removing indels and {_PALINDROMES[about['palindromes']]}, which "
+        f"left {left['harmonise']:,}.",
+    ]
+    if about["exclude"]:
+        sentences.append(
+            f"We kept the {left['exclude']:,} with p > {about['exclude_p']:g} in "
+            f"{_listed(about['exclude_labels'])}."
+        )
+    threshold = "" if about["conventional"] else ", with no p-value threshold,"
+    sentences.append(
+        f"Clumping at r² {about['r2']:g} within {about['kb']:,g} kb in {panel}{threshold} left "
+        f"{left['clump']:,} instruments."
+    )
+    return sentences
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

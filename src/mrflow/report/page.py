@@ -1,0 +1,147 @@
+"""report.html: one page that needs no network."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from mrflow.analysis.results import RouteResults, StudyResults
+from mrflow.report import tables, words
+from mrflow.report.figures.captions import CAPTIONS
+from mrflow.report.methods import REFERENCES, methods_paragraph
+from mrflow.report.provenance import provenance_tables
+from mrflow.report.table import Table
+
+# Past this, each study's figures are linked: embedded, 500 studies would make a page of 130 MB.
+MOST_EMBEDDED_STUDIES = 40
+_ROUTES = {
+    "gwas": "Instruments were selected from the GWAS files.",
+    "published": "Instruments are those that Zhao, Chen, Wang and Small deposited.",
+    "demo": "Every number and figure on this page comes from simulated data. None is a finding.",
+}
+_NO_LDSC = {
+    "gwas": "Sample overlap was not tested: LD score regression needs whole GWAS and the setting "
+    "ld_scores.",
+    "published": "LD score regression is absent: it needs whole GWAS, and this route has only the "
+    "instruments.",
+}
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a caller adds to the page."""
+
+    tables: Sequence[Table] = ()
+    figures: Sequence[tuple[str, str]] = ()  # Name and caption.
+    score: str = ""
+    score_tables: Sequence[Table] = ()
+    highlights: Sequence[str] = ()  # The tables that belong with the findings.
+
+
+def render_page(
+    results: RouteResults,
+    *,
+    datasets: Mapping[str, Mapping[str, Any]],
+    warnings: pl.DataFrame,
+    provenance: Mapping[str, Any],
+    has_ldsc: bool,
+    truth: Mapping[str, float | None],
+    extras: Extras,
+) -> str:
+    def image(name: str, *, embed: bool = True) -> str:
+        path = Path("figures", f"{name}.png")
+        if not embed:
+            return path.as_posix()
+        encoded = base64.b64encode((results.folder / path).read_bytes())
+        return f"data:image/png;base64,{encoded.decode()}"
+
+    messages: dict[str, list[str]] = {}
+    for name, message in warnings.select("study", "message").rows():
+        messages.setdefault(name, []).append(message)
+    embed = len(results.studies) <= MOST_EMBEDDED_STUDIES
+    studies = [
+        {
+            "name": name,
+            "label": study.label,
+            "about": " ".join(study.about["labels"].values()),
+            "finding": _finding(study, truth.get(name)),
+            "warnings": messages.get(name, []),
+            "tables": [
+                tables.detailed_table("", "", [study]),
+                tables.sensitivity_table([study]),
+                *_study_tables(study),
+            ],
+            "figures": [
+                (image(f"studies/{name}/{kind}", embed=embed), CAPTIONS[kind])
+                for kind in ("diagnostics", "sensitivity")
+            ],
+            "methods": methods_paragraph(
+                study, results.route, provenance["settings"], tested_overlap=has_ldsc
+            ),
+        }
+        for name, study in results.studies.items()
+    ]
+    figures = [("ld_score", CAPTIONS["ld_score"])] * has_ldsc + list(extras.figures)
+    loader = PackageLoader("mrflow.report")
+    environment = Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        route=results.route,
+        simulated=results.simulated,
+        lead=_ROUTES[results.route],
+        summary=tables.summary_table(results.studies.values()),
+        overview=(image("overview"), CAPTIONS["overview"]),
+        extras=extras,
+        design=[tables.dataset_table(datasets), tables.design_table(results.studies.values())],
+        figures=[(image(name), caption) for name, caption in figures],
+        no_ldsc="" if has_ldsc else _NO_LDSC[results.route],
+        studies=studies,
+        embedded=embed,
+        references=REFERENCES,
+        provenance=provenance_tables(provenance),
+    )
+
+
+def _finding(study: StudyResults, truth: float | None) -> str:
+    fit, scale = study.headline(), words.scale_named(study.scale)
+    if not fit.ok:
+        return f"No estimate: {fit.status}"
+    known = "" if truth is None else f"; simulated as {scale.transform(truth):.2f}{scale.unit}"
+    return f"{scale.name} {scale.interval(fit)}, {words.p_phrase(fit.p)}{known}"
+
+
+def _study_tables(study: StudyResults) -> list[Table]:
+    funnel = Table(
+        "",
+        "Funnel: the variants that each step removed.",
+        ["Step", "Reason", "Removed", "Remaining"],
+        text_columns=2,
+    )
+    for step, reason, removed, remaining in study.table("funnel").iter_rows():
+        if removed or step == "start":
+            funnel.add(step, reason, f"{removed:,}", f"{remaining:,}")
+    inputs = Table(
+        "",
+        "How each GWAS was read.",
+        ["Role", "Dataset", "Format", "Notes", "Rows", "Kept", "In the panel"],
+        text_columns=4,
+    )
+    for row in study.table("inputs").drop_nulls("rows").iter_rows(named=True):
+        counts = row["rows"], row["kept"], row["by_id"] + row["by_position"]
+        inputs.add(
+            row["role"],
+            row["dataset"],
+            row["format"],
+            row["notes"] or "",
+            *(f"{count:,}" for count in counts),
+        )
+    return [table for table in (funnel, inputs) if table.sections]

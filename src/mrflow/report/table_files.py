@@ -1,0 +1,41 @@
+"""Writing tables as TSV and LaTeX."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import polars as pl
+
+from mrflow.files.atomic import write_text
+from mrflow.files.tsv import write_tsv
+from mrflow.report.latex import latex_document
+from mrflow.report.table import Cell, Table
+
+
+def write_tables(tables: Iterable[Table], folder: Path, *, simulated: bool) -> None:
+    for table in tables:
+        frame = _frame(table)
+        write_tsv(
+            frame.with_columns(data=pl.lit("simulated")) if simulated else frame,
+            folder / f"{table.name}.tsv",
+        )
+        write_text(
+            folder / f"{table.name}.tex", latex_document(table.captioned(simulated=simulated))
+        )
+
+
+def _spread(cells: Iterable[Cell]) -> list[str]:
+    return [cell.text for cell in cells for _ in range(cell.span)]
+
+
+def _frame(table: Table) -> pl.DataFrame:
+    above = _spread(table.groups) or [""] * len(table.header)
+    names = [
+        ": ".join(filter(None, pair)) or "row" for pair in zip(above, table.header, strict=True)
+    ]
+    rows = [
+        [title, *(text or None for text in _spread(row))]
+        for title, rows in table.sections
+        for row in rows
+    ]
+    frame = pl.DataFrame(rows, dict.fromkeys(["section", *names], pl.String), orient="row")
+    return frame if any(title for title, _ in table.sections) else frame.drop("section")

@@ -1,0 +1,171 @@
+"""The tables that every project gets."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from mrflow.analysis.names import SETS, raps_name
+from mrflow.analysis.results import RouteResults, StudyResults
+from mrflow.report import words
+from mrflow.report.table import BLUE_NOTE, Cell, Table, interval_cell
+
+_ROLES = ("selection", "exposure", "outcome")
+
+
+def general_tables(results: RouteResults, datasets: Mapping[str, Mapping[str, Any]]) -> list[Table]:
+    studies = list(results.studies.values())
+    return [
+        dataset_table(datasets),
+        design_table(studies),
+        summary_table(studies),
+        detailed_table("detailed", "Every method on every study.", studies),
+        sensitivity_table(studies),
+    ]
+
+
+def dataset_table(datasets: Mapping[str, Mapping[str, Any]]) -> Table:
+    table = Table(
+        "datasets",
+        "The GWAS datasets.",
+        ["Phenotype", "Dataset", "Source", "Population", "Sample size"],
+        text_columns=4,
+    )
+    for name, entry in datasets.items():
+        size = f"{entry['n']:,}" if "n" in entry else ""
+        table.add(
+            entry.get("trait", ""),
+            entry.get("label", name),
+            entry.get("citation", entry.get("accession", "")),
+            entry.get("ancestry", ""),
+            size,
+        )
+    return table
+
+
+def design_table(studies: Iterable[StudyResults]) -> Table:
+    table = Table(
+        "design",
+        "The MR analyses.",
+        ["Study", "Selection", "Exposure", "Outcome", "Unassociated with"],
+        text_columns=5,
+    )
+    for study in studies:
+        otherwise = "(ready instruments)" if study.about["ready"] else "(the exposure)"
+        table.add(
+            study.label,
+            *(study.about["labels"].get(role, otherwise) for role in _ROLES),
+            ", ".join(study.about["exclude_labels"]),
+        )
+    return table
+
+
+def summary_table(studies: Iterable[StudyResults]) -> Table:
+    caption = (
+        "RAPS with shrinkage weights, overdispersion and Huber's score (the Wald ratio for one "
+        f"SNP), per unit of exposure, with 95% intervals. {BLUE_NOTE}"
+    )
+    table = Table(
+        "results",
+        caption,
+        ["Study", "Measure", "SNPs", *words.SET_NAMES.values(), "Heterogeneity p"],
+        text_columns=2,
+    )
+    for study in studies:
+        scale = words.scale_named(study.scale)
+        cells = (interval_cell(study.headline(name), scale) for name in SETS)
+        p = words.p_value(study.value("heterogeneity", "p", weights="mle"))
+        table.add(study.label, scale.name, str(study.fit("all").n_snps), *cells, p)
+    return table
+
+
+def detailed_table(
+    name: str,
+    caption: str,
+    studies: Iterable[StudyResults],
+    methods: Iterable[str] = tuple(words.METHOD_NAMES),
+) -> Table:
+    """The layout of the paper's appendix."""
+    caption += (
+        " Entries are estimates (standard errors). Significant means p ≤ 5e-8 in the selection "
+        "GWAS. The last rows are RAPS, by overdispersion and score. p₁ is NA where the prior has "
+        "one component."
+    )
+    groups = [Cell(""), *(Cell(title, 2) for title in words.SET_NAMES.values())]
+    table = Table(name, caption, ["", *list(words.WEIGHT_NAMES.values()) * len(SETS)], groups)
+
+    def wide(title: str, texts: Iterable[str]) -> None:
+        table.add(title, *(Cell(text, 2) for text in texts))
+
+    for study in studies:
+        table.section(study.label)
+        wide("SNPs", (str(study.fit(name).n_snps) for name in SETS))
+        for title, column in (("p₁", "p1"), ("σ₁", "sigma1"), ("σ₂", "sigma2")):
+            wide(
+                title,
+                (words.number(study.value("priors", column, instruments=name), 2) for name in SETS),
+            )
+        for method in methods:
+            wide(words.METHOD_NAMES[method], (_with_se(study, name, method) for name in SETS))
+        table.add("RAPS weights", *table.header[1:])
+        fitted = set(study.table("estimates")["method"])
+        for overdispersion in (False, True):
+            for loss, title in words.LOSS_NAMES.items():
+                variants = [
+                    raps_name(weights, overdispersion, loss) for weights in words.WEIGHT_NAMES
+                ]
+                if fitted.issuperset(variants):
+                    cells = (_with_se(study, name, method) for name in SETS for method in variants)
+                    table.add(f"τ² {'≠' if overdispersion else '='} 0, {title}", *cells)
+    return table
+
+
+def _with_se(study: StudyResults, instruments: str, method: str) -> str:
+    fit = study.fit(instruments, method)
+    return words.with_se(fit.beta, fit.se)
+
+
+def sensitivity_table(studies: Iterable[StudyResults]) -> Table:
+    caption = (
+        "Instrument strength and tests of the assumptions. The Steiger test asks whether "
+        "significant instruments explain more of the exposure than of the outcome, and needs both "
+        "sample sizes."
+    )
+    table = Table("sensitivity", caption, ["", *words.SET_NAMES.values()])
+    for study in studies:
+        table.section(study.label)
+        columns = [_sensitivity_column(study, name) for name in SETS]
+        for title in columns[0]:
+            table.add(title, *(column[title] for column in columns))
+        for weights, title in words.WEIGHT_NAMES.items():
+            table.add(
+                f"Heterogeneity p ({title} weights)",
+                words.p_value(study.value("heterogeneity", "p", weights=weights)),
+                "",
+                "",
+            )
+    return table
+
+
+def _sensitivity_column(study: StudyResults, instruments: str) -> dict[str, str]:
+    found = {
+        (row[2], row[3]): row[4]
+        for row in study.table("sensitivity").iter_rows()
+        if row[1] == instruments and row[4] is not None
+    }
+
+    def tested(method: str, quantity: str, text: str) -> str:
+        if (method, quantity) not in found:
+            return words.ABSENT
+        values = {name: value for (source, name), value in found.items() if source == method}
+        return f"{text.format(**values)}, {words.p_phrase(values[quantity])}"
+
+    return {
+        "Mean F": words.number(found.get(("strength", "mean_f")), 1),
+        "I²GX": words.number(found.get(("strength", "i2_gx")), 2),
+        "Cochran's Q": tested("ivw", "q_p", "{q:.1f} on {q_df:.0f} df"),
+        "Egger intercept (SE)": tested(
+            "egger", "intercept_p", "{intercept:.2g} ({intercept_se:.2g})"
+        ),
+        "Steiger r², exposure vs outcome": tested(
+            "steiger", "p", "{r2_exposure:.2g} vs {r2_outcome:.2g}"
+        ),
+    }

@@ -1,0 +1,83 @@
+"""How methods, sets and numbers are written for readers."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mrflow.analysis.results import Fit
+
+SIMULATED = "Simulated data"
+ABSENT = "NA"
+SET_NAMES = {
+    "all": "All SNPs",
+    "significant": "Significant SNPs",
+    "nonsignificant": "Non-significant SNPs",
+}
+WEIGHT_NAMES = {"mle": "MLE", "shrinkage": "Shrinkage"}
+LOSS_NAMES = {"l2": "identity", "huber": "Huber", "tukey": "Tukey"}
+METHOD_NAMES = {
+    "ivw": "IVW",
+    "egger": "MR-Egger",
+    "egger_simex": "MR-Egger (SIMEX)",
+    "weighted_median": "Weighted median",
+    "weighted_mode": "Weighted mode",
+}
+
+
+class Scale(NamedTuple):
+    name: str
+    transform: Callable[[float], float]
+    is_ratio: bool = False
+    unit: str = ""
+
+    def interval(self, fit: Fit) -> str:
+        """Such as 1.19 (1.07, 1.32)."""
+        if not fit.ok:
+            return ABSENT
+        values = [self.transform(value) for value in (fit.beta, fit.ci_low, fit.ci_high)]
+        # Enough decimals to tell the limits apart.
+        digits = max(2, 1 - math.floor(math.log10(max(values[2] - values[1], 1e-9))))
+        digits = 2 if self.is_ratio and digits == 3 else digits
+        return "{} ({}, {})".format(
+            *(
+                f"{value:.{digits}f}{self.unit}" if abs(value) < 1e6 else f"{value:.1e}"
+                for value in values
+            )
+        )
+
+
+def _exp(value: float) -> float:
+    return math.exp(min(max(value, -700), 700))
+
+
+SLOPE = Scale("Effect", float)
+_SCALES = {
+    "log_odds": Scale("Odds ratio", _exp, is_ratio=True),
+    "log_hazard": Scale("Hazard ratio", _exp, is_ratio=True),
+    "risk_difference": Scale("Risk difference", lambda value: 100 * value, unit="%"),
+}
+
+
+def scale_named(name: str | None) -> Scale:
+    """An outcome of unknown scale is reported as it is, and never as an odds ratio."""
+    return _SCALES.get(name or "", SLOPE)
+
+
+def number(value: float | None, digits: int) -> str:
+    return ABSENT if value is None or math.isnan(value) else f"{value:.{digits}f}"
+
+
+def with_se(beta: float, se: float, digits: int = 3) -> str:
+    """Such as 0.382 (0.061), with more decimals where the SE needs them."""
+    if not se > 0:
+        return ABSENT
+    digits = max(digits, 1 - math.floor(math.log10(se)))
+    return f"{beta:.{digits}f} ({se:.{digits}f})"
+
+
+def p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else number(p, 3 if p < 0.01 else 2)
+
+
+def p_phrase(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"

@@ -1,0 +1,67 @@
+"""Opening mrflow's output in the programs that readers use."""
+
+import os
+import re
+import subprocess
+
+from support import program
+
+# Appended to a copy of the page: it tries the page and writes what it found into the title.
+_PROBE = """<script>addEventListener("load", () => {
+  const images = [...document.images];
+  const box = document.querySelector("input");
+  if (box) { box.value = "%s"; box.dispatchEvent(new Event("input")); }
+  const broken = images.filter((image) => !image.naturalWidth);
+  document.title = `images=${images.length} broken=${broken.length}`
+    + ` shown=${document.querySelectorAll(".study:not([hidden])").length}`
+    + ` links=${document.querySelectorAll("table.results a").length}`;
+});</script>"""
+
+
+def probe_page(page, folder, search=""):
+    """Load a copy that has no files beside it, with no network. Returns the probe's counts."""
+    copy = folder / "alone.html"
+    copy.write_text(
+        page.read_text("utf-8").replace(' loading="lazy"', "") + _PROBE % search, "utf-8"
+    )
+    quiet = (
+        "disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync"
+    )
+    flags = [
+        "headless",
+        *quiet.split(),
+        "host-resolver-rules=MAP * ~NOTFOUND",
+        "dump-dom",
+    ]
+    flags += [f"user-data-dir={folder / 'profile'}", *["no-sandbox"] * (os.geteuid() == 0)]
+    done = subprocess.run(
+        [program("chromium"), *(f"--{flag}" for flag in flags), copy.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=True,
+    )
+    title = re.search(r"<title>(.*?)</title>", done.stdout)[1]
+    return {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", title)}
+
+
+def compile_latex(source, folder):
+    """The text of the PDF. It fails on an error, and on a table that is wider than the page."""
+    command = [
+        program("pdflatex"),
+        "-halt-on-error",
+        "-no-shell-escape",
+        f"-output-directory={folder}",
+        source,
+    ]
+    log = subprocess.run(
+        command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL
+    ).stdout
+    assert "Output written" in log, log[-2000:]
+    assert "Overfull \\hbox" not in log, source
+    return pdf_text(folder / f"{source.stem}.pdf")
+
+
+def pdf_text(path):
+    return subprocess.check_output([program("pdftotext"), "-layout", path, "-"], text=True)

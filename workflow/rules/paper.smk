@@ -1,0 +1,148 @@
+rule simulate:
+    """One batch of replicates of one setting of the paper's simulation."""
+    input:
+        instruments=f"results/{{route}}/studies/{catalogue.SIMULATED_STUDY}/instruments.tsv",
+    output:
+        table="results/{route}/simulation/{setting}/{start}-{stop}.tsv",
+    log:
+        "logs/{route}/simulate/{setting}/{start}-{stop}.log",
+    wildcard_constraints:
+        start=r"\d+",
+        stop=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        seed=SETTINGS["seed"],
+        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+    script:
+        "../../scripts/simulate.py"
+
+
+rule summarise_simulation:
+    """Mean, RMSE, coverage and power, with Monte Carlo errors."""
+    input:
+        simulation_batches,
+    output:
+        table="results/{route}/simulation.tsv",
+    log:
+        "logs/{route}/summarise_simulation.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+    script:
+        "../../scripts/summarise_simulation.py"
+
+
+rule compare_cetp:
+    """Fit the HDL studies with and without the CETP variant."""
+    input:
+        cetp_instruments,
+    output:
+        table="results/{route}/cetp.tsv",
+    log:
+        "logs/{route}/compare_cetp.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+    script:
+        "../../scripts/compare_cetp.py"
+
+
+rule paper_tables:
+    """The paper's own tables."""
+    input:
+        unpack(paper_inputs),
+    output:
+        tsv=report(
+            expand("results/{{route}}/tables/{name}.tsv", name=catalogue.TABLES),
+            caption="../report/table.rst",
+            category="{route}",
+            subcategory="Tables",
+        ),
+        tex=expand("results/{{route}}/tables/{name}.tex", name=catalogue.TABLES),
+    log:
+        "logs/{route}/paper_tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        about=paper_about,
+        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+    script:
+        "../../scripts/paper_tables.py"
+
+
+rule paper_figures:
+    """The paper's own figures."""
+    input:
+        paper_study_files,
+    output:
+        png=report(
+            expand("results/{{route}}/figures/{name}.png", name=catalogue.FIGURES),
+            caption="../report/paper_figure.rst",
+            category="{route}",
+            subcategory="Figures",
+        ),
+        pdf=expand("results/{{route}}/figures/{name}.pdf", name=catalogue.FIGURES),
+    log:
+        "logs/{route}/paper_figures.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    params:
+        about=paper_about,
+        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+    script:
+        "../../scripts/paper_figures.py"
+
+
+rule scorecard:
+    """Set every number that the paper computed beside mrflow's."""
+    input:
+        studies=paper_study_files,
+        simulation=simulation_table,
+        printed=paper_files("printed-values.tsv", "printed-summaries.tsv"),
+    output:
+        table=report(
+            "results/{route}/scorecard.tsv",
+            caption="../report/scorecard.rst",
+            category="{route}",
+            subcategory="Report",
+        ),
+    log:
+        "logs/{route}/scorecard.log",
+    wildcard_constraints:
+        route="gwas|published",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        about=paper_about,
+        resamples=SETTINGS["resamples"],
+        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+    script:
+        "../../scripts/scorecard.py"
