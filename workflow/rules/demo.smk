@@ -25,6 +25,8 @@ rule simulate_gwas:
         gwas="resources/demo/simulated/{dataset}/{file}",
     log:
         "logs/demo/simulate_gwas/{dataset}/{file}.log",
+    wildcard_constraints:
+        dataset=any_of(DEMO_PLANS),
     conda:
         ENVIRONMENT
     threads: 1

@@ -46,7 +46,8 @@ def detect(
         names = [
             key for key in map(name_key, layout.roles.get(role, default).split()) if key in keys
         ]
-        if not names or role in explicit or _RIVALS.get(role) in explicit:
+        overruled = role in explicit and role != "effect_allele"  # That one is compared below.
+        if not names or overruled or _RIVALS.get(role) in explicit:
             continue
         if role == "snp":
             found = [index for name in names for index, key in enumerate(keys) if key == name]

@@ -69,7 +69,7 @@ def readable(batch: pl.DataFrame) -> pl.DataFrame:
             for name in ("effect", "other")
         ),
         *("eaf", "beta", "se", "mlog10p"),
-        pl.col("n").cast(pl.String).str.strip_suffix(".0"),
+        pl.col("n").fill_nan(None).cast(pl.String).str.strip_suffix(".0"),
     ).fill_nan(None)
 
 

@@ -49,7 +49,8 @@ def with_mlog10p(frame: pl.DataFrame) -> pl.DataFrame:
         tiny = pl.col("p") < SMALLEST_EXACT_P
         sources.append(pl.when(tiny).then(_mlog10p_of_text(pl.col("p_text"))))
     if "p" in frame.columns:
-        sources.append(pl.col("p").log10())
+        with np.errstate(divide="ignore", invalid="ignore"):  # NumPy's is exact at powers of 10.
+            sources.append(pl.lit(pl.Series(np.log10(frame["p"].to_numpy()), nan_to_null=True)))
     # Programs differ on the sign of a logged p-value, which can only mean one thing.
     return frame.with_columns(mlog10p=pl.coalesce(sources or pl.lit(None, pl.Float64)).abs())
 

@@ -1,0 +1,96 @@
+"""mrflow against pandas and PLINK 1.9, on the files that generate.py wrote. It needs two cores.
+
+python benchmarks/compare.py DIR [--repeats 3]
+"""
+
+import argparse
+import shutil
+import statistics
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from measure import Cost, measure, snakemake
+
+from mrflow.project.scaffold import init_project
+
+ESTIMATES = "results/gwas/estimates.tsv"
+DESIGN = "study\tselection\texposure\toutcome\nfirst\tselection\texposure\toutcome\n"
+
+
+def step(name: str) -> Callable[[Path], Cost]:
+    return lambda folder: measure(
+        sys.executable, Path(__file__).with_name("steps.py"), name, folder
+    )
+
+
+def new_study(folder: Path) -> Cost:
+    """In a new project, so the panel is parsed too."""
+    project = folder / "project"
+    shutil.rmtree(project, ignore_errors=True)
+    init_project(project, paper=False)
+    names = ("selection", "exposure", "outcome")
+    (project / "config/datasets.yaml").write_text(
+        "".join(f"{name}: {{path: ../{name}.txt.gz}}\n" for name in names)
+    )
+    (project / "config/config.yaml").write_text("panel: {path: ../panel}\n")
+    (project / "config/studies.tsv").write_text(DESIGN)
+    return snakemake(project, ESTIMATES)
+
+
+def further_study(folder: Path) -> Cost:
+    (folder / "project/config/studies.tsv").write_text(
+        DESIGN + "second\tselection\texposure\toutcome\n"
+    )
+    return snakemake(folder / "project", ESTIMATES)
+
+
+STEPS = {
+    "plink_clump": step("plink_clump"),
+    "clump": step("mrflow_clump"),
+    "pandas_read": step("pandas_read"),
+    "parse": step("mrflow_parse"),
+    "pandas_then_plink": step("pandas_then_plink"),
+    "new_study": new_study,
+    "further_study": further_study,
+}
+PEERS = {
+    "clump": "plink_clump",
+    "parse": "pandas_read",
+    "new_study": "pandas_then_plink",
+    "further_study": "pandas_then_plink",
+}
+
+
+def compare(folder: Path, repeats: int) -> None:
+    for name in ("prepare", "mrflow_clump"):  # The second compiles the kernels.
+        step(name)(folder)
+    costs: dict[str, list[Cost]] = {name: [] for name in STEPS}
+    for _ in range(repeats):
+        for name, run in STEPS.items():
+            costs[name].append(run(folder))
+    if (leads := _column(folder / "leads.tsv", 0)) != _column(folder / "p.txt.clumped", 2):
+        sys.exit("The leads are not PLINK's.")
+    print("step\tseconds\tpeak_gb\tpeer\tpeer_seconds\ttimes_as_fast\trange")
+    for name, peer in PEERS.items():
+        ours, theirs = ([cost.seconds for cost in costs[key]] for key in (name, peer))
+        ratios = sorted(b / a for a, b in zip(ours, theirs, strict=True))
+        peak = max(cost.gigabytes for cost in costs[name])
+        print(
+            f"{name}\t{statistics.median(ours):.1f}\t{peak:.2f}\t{peer}\t{statistics.median(theirs):.1f}"
+            f"\t{statistics.median(ratios):.1f}\t{ratios[0]:.1f}-{ratios[-1]:.1f}"
+        )
+    print(f"Both found the same {len(leads):,} leads.")
+
+
+def _column(path: Path, index: int) -> set[str]:
+    with path.open() as file:
+        return {line.split(maxsplit=3)[index] for line in file if line.strip()} - {"snp", "SNP"}
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--repeats", type=int, default=3)
+    args = parser.parse_args()
+    compare(args.folder.absolute(), args.repeats)
