@@ -19,9 +19,12 @@ DESIGN = "study\tselection\texposure\toutcome\nfirst\tselection\texposure\toutco
 
 
 def step(name: str) -> Callable[[Path], Cost]:
-    return lambda folder: measure(
-        sys.executable, Path(__file__).with_name("steps.py"), name, folder
-    )
+    def run(folder: Path) -> Cost:
+        for output in ("exposure.arrow", "p.arrow"):
+            (folder / output).unlink(missing_ok=True)
+        return measure(sys.executable, Path(__file__).with_name("steps.py"), name, folder)
+
+    return run
 
 
 def new_study(folder: Path) -> Cost:

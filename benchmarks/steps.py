@@ -49,14 +49,14 @@ def prepare(folder: Path) -> None:
     )
     p_values.write_csv(folder / "p.txt", separator="\t")
     parse_panel(
-        panel_files(str(folder / "panel")), folder / "variants.parquet", folder / "genotypes.bin"
+        panel_files(str(folder / "panel")), folder / "variants.arrow", folder / "genotypes.bin"
     )
 
 
 def mrflow_parse(folder: Path) -> None:
     from mrflow.sumstats.store import parse_gwas
 
-    parse_gwas(folder / "exposure.txt.gz", folder / "exposure.parquet", {}, threads=2)
+    parse_gwas(folder / "exposure.txt.gz", folder / "exposure.arrow", {}, threads=2)
 
 
 def mrflow_clump(folder: Path) -> None:
@@ -66,11 +66,9 @@ def mrflow_clump(folder: Path) -> None:
     from mrflow.panel.store import Panel
     from mrflow.sumstats.store import StoredGwas, parse_gwas
 
-    parse_gwas(folder / "p.txt", folder / "p.parquet", {}, threads=2)
-    panel = Panel(folder / "variants.parquet", folder / "genotypes.bin")
-    leads, _ = lead_variants(
-        StoredGwas(folder / "p.parquet"), panel, r2=0.001, kb=10_000, threads=2
-    )
+    parse_gwas(folder / "p.txt", folder / "p.arrow", {}, threads=2)
+    panel = Panel(folder / "variants.arrow", folder / "genotypes.bin")
+    leads, _ = lead_variants(StoredGwas(folder / "p.arrow"), panel, r2=0.001, kb=10_000, threads=2)
     write_tsv(leads, folder / "leads.tsv")
 
 

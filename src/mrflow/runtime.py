@@ -21,6 +21,7 @@ def start_job(log_file: str, threads: int) -> None:
     os.environ["POLARS_MAX_THREADS"] = str(threads)
     os.environ.update({f"{library}_NUM_THREADS": "1" for library in _SINGLE_THREADED})
     tune_memory()
+    sys.setswitchinterval(0.0002)  # A thread that imports must not stall one that parses.
     log.setLevel(logging.INFO)
     log.addHandler(logging.FileHandler(log_file, mode="w", encoding="utf-8"))
     log.addHandler(logging.StreamHandler())

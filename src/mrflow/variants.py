@@ -3,14 +3,15 @@
 import numpy as np
 import polars as pl
 
-from mrflow.files.columns import present
+from mrflow.files.header import MISSING
 
 # An allele is one of these codes. The complement of base b is 5 − b.
 UNKNOWN, A, C, G, T, NOT_A_BASE = range(6)
 ALLELE_TEXT = {A: "A", C: "C", G: "G", T: "T"}
 COMPLEMENT = np.array([UNKNOWN, T, G, C, A, NOT_A_BASE], dtype=np.uint8)
 
-_BASES = pl.Enum([*"ACGT", *"acgt"])
+_CODES = bytes("ACGT".find(chr(byte).upper()) + 1 for byte in range(256))
+_NO_ALLELE = [text for text in MISSING if text != "-"]  # A dash is a deletion.
 _CHROMOSOMES = {"X": "23", "Y": "24", "XY": "25", "M": "26", "MT": "26"}
 _CHROMOSOME_TEXT = {"23": "X", "24": "Y", "25": "XY", "26": "MT"}
 _LOCUS = r"(?i)^(?:chr)?(?<chrom>\d{1,2}|XY|X|Y|MT|M)[:_-](?<pos>\d+)(?:\D|$)"
@@ -18,16 +19,20 @@ _LOCUS = r"(?i)^(?:chr)?(?<chrom>\d{1,2}|XY|X|Y|MT|M)[:_-](?<pos>\d+)(?:\D|$)"
 
 def encode_ids(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
     """`rsid`, the number of an rsID, and `name`, the text of any other ID."""
-    text = pl.col(ids.name)
-    number = pl.when(text.str.starts_with("rs")).then(text.str.strip_prefix("rs"))
-    rsid = ids.to_frame().select(rsid=number.cast(pl.UInt32, strict=False))["rsid"]
-    if rsid.null_count() == 0:
-        return rsid, pl.repeat(None, len(ids), dtype=pl.String, eager=True).alias("name")
-    odd = pl.when(pl.col("rsid").is_null()).then(pl.col("id"))
+    rsid = ids.str.strip_prefix("rs").cast(pl.UInt32, strict=False).alias("rsid")
+    odd = (rsid.is_null() | ~ids.str.starts_with("rs")).arg_true()
+    if odd.is_empty():
+        return rsid, no_text(len(ids)).alias("name")
+    rest = ids.gather(odd)
     # Such as RS12, "rs12,rs34" and rs12:345:A:G.
-    first = odd.str.extract(r"(?i)^rs(\d+)(?:[,;:_ ]|$)").cast(pl.UInt32, strict=False)
-    both = pl.DataFrame({"id": ids, "rsid": rsid}).with_columns(rsid=pl.coalesce("rsid", first))
-    return both["rsid"], both.select(name=present(odd))["name"]
+    numbers = rest.str.extract(r"(?i)^rs(\d+)(?:[,;:_ ]|$)").cast(pl.UInt32, strict=False)
+    named = np.zeros(len(ids), dtype=bool)
+    named[odd.filter(numbers.is_null() & ~rest.str.to_uppercase().is_in(MISSING))] = True
+    return rsid.scatter(odd, numbers), pl.select(name=pl.when(pl.Series(named)).then(ids))["name"]
+
+
+def no_text(rows: int) -> pl.Series:
+    return pl.Series(dtype=pl.String).clear(rows)
 
 
 def id_text() -> pl.Expr:
@@ -57,16 +62,13 @@ def parse_loci(text: pl.Series) -> tuple[pl.Series, pl.Series]:
     return encode_chromosomes(parts["chrom"]), parts["pos"].cast(pl.UInt32, strict=False)
 
 
-def encode_alleles(alleles: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Each allele's code, and its text in capitals where it is not a single base."""
-    bases = alleles.cast(_BASES, strict=False).to_physical().cast(pl.UInt8) % 4 + 1
-    if bases.null_count() == 0:
-        return bases, pl.repeat(None, len(alleles), dtype=pl.String, eager=True)
-    odd = pl.when(pl.col("base").is_null()).then(pl.col("text")).str.to_uppercase()
-    text = pl.when(odd == "-").then(odd).otherwise(present(odd))  # A dash is a deletion.
-    frame = pl.DataFrame({"base": bases, "text": alleles}).with_columns(text=text)
-    other = pl.when(pl.col("text").is_null()).then(UNKNOWN).otherwise(NOT_A_BASE)
-    return frame.select(pl.coalesce("base", other).cast(pl.UInt8)).to_series(), frame["text"]
+def encode_alleles(alleles: pl.Series) -> pl.Series:
+    letters = alleles.cast(pl.Binary).bin.reinterpret(dtype=pl.UInt8)  # Null unless of one byte.
+    codes = np.frombuffer(bytearray(letters.fill_null(0).to_numpy()).translate(_CODES), np.uint8)
+    if (odd := np.flatnonzero((codes == UNKNOWN) & alleles.is_not_null().to_numpy())).size:
+        missing = alleles.gather(odd).str.to_uppercase().is_in(_NO_ALLELE)
+        codes[odd[~missing.to_numpy()]] = NOT_A_BASE
+    return pl.Series(codes)
 
 
 def allele_text(code: str) -> pl.Expr:

@@ -3,7 +3,7 @@ rule parse_rsids:
     input:
         source=rsids_source,
     output:
-        table="resources/{route}/rsids/{dataset}.parquet",
+        table="resources/{route}/rsids/{dataset}.arrow",
     log:
         "logs/{route}/parse_rsids/{dataset}.log",
     conda:
@@ -23,14 +23,14 @@ rule parse_gwas:
     input:
         unpack(gwas_inputs),
     output:
-        table="resources/{route}/sumstats/{dataset}.parquet",
+        table="resources/{route}/sumstats/{dataset}.arrow",
     log:
         "logs/{route}/parse_gwas/{dataset}.log",
     conda:
         ENVIRONMENT
     threads: parse_threads
     resources:
-        mem_mb=growing(1200),
+        mem_mb=growing(1500),
         runtime=growing(10),
     params:
         reading=gwas_reading,
@@ -44,7 +44,7 @@ rule parse_panel:
     input:
         unpack(panel_inputs),
     output:
-        variants="resources/{route}/panels/{panel}/variants.parquet",
+        variants="resources/{route}/panels/{panel}/variants.arrow",
         genotypes="resources/{route}/panels/{panel}/genotypes.bin",
     log:
         "logs/{route}/parse_panel/{panel}.log",

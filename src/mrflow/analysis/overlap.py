@@ -42,7 +42,8 @@ def regress_pairs(
     entry: Mapping[str, Any],
 ) -> pl.DataFrame:
     """`entry` is the `ld_scores` setting. Stars allow for the number of pairs, by Bonferroni."""
-    index, ld = PanelIndex(scores, build=entry["build"]), scores["ld"].to_numpy()
+    names = scores.select("name").with_row_index("row").drop_nulls()
+    index, ld = PanelIndex(scores, names, build=entry["build"]), scores["ld"].to_numpy()
     scored = {name: _on_scores(index, stored) for name, stored in gwas.items()}
     rows = []
     for (name_1, first), (name_2, second) in combinations(scored.items(), 2):

@@ -19,7 +19,8 @@ from mrflow.errors import InputError
 MAX_NESTING = 4
 MAX_EXPANSION = 200  # Summary statistics shrink 3 to 10 times.
 EXPANSION_ALLOWANCE = 64 << 20
-CHUNK_BYTES = 4 << 20
+CHUNK_BYTES = 16 << 20
+_FIRST_CHUNK_BYTES = 2 << 20
 
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": lambda stream: igzip.IGzipFile(fileobj=stream, mode="rb"),
@@ -76,7 +77,8 @@ def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
     def chunks(stream: Any) -> Iterator[bytes]:
         size = 0
         with _explained(path):
-            while chunk := stream.read(CHUNK_BYTES):
+            # Chunks grow, so that work can start early.
+            while chunk := stream.read(min(CHUNK_BYTES, max(_FIRST_CHUNK_BYTES, 3 * size))):
                 size += len(chunk)
                 if size > max(EXPANSION_ALLOWANCE, MAX_EXPANSION * raw.tell()):
                     cause = f"unpacks to more than {MAX_EXPANSION} times its size"

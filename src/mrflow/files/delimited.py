@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
+from threading import Lock
 from typing import Self
 
 import numpy as np
@@ -14,8 +15,9 @@ from mrflow.files.columns import DTYPES, SAMPLE_ROWS, SHORT_ROW, Kind, Wanted, f
 from mrflow.files.header import PADDING, find_header, is_filler, split_line
 
 _DECIMAL_COMMA = re.compile(r"[-+]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d+,\d+[eE][-+]?\d+)")
+SCANNED_BYTES = 12 << 20  # Only a large file has such blocks, and repays loading the scanner.
 _HEAD_LINES = 10_000
-_NEWLINE, _SPACE, _TAB = ord("\n"), ord(" "), ord("\t")
+_SPACE, _TAB = ord(" "), ord("\t")
 
 
 class DelimitedTable:
@@ -29,6 +31,7 @@ class DelimitedTable:
         if header is None:
             raise InputError(path, "is empty", "Give a table with a header line.")
         self.names, self._separator = header.names, header.separator
+        self._scan, self._loading = False, Lock()
         self._first = b"\n".join(head[header.line + 1 :])
 
         sample = [line for line in lines[header.line + 1 :] if not is_filler(line)][:SAMPLE_ROWS]
@@ -68,36 +71,46 @@ class DelimitedTable:
         return cells.select(**columns, **{SHORT_ROW: fields.len() < len(self.names)}), malformed
 
     def _parse_tidy(self, block: bytes, wanted: Wanted) -> pl.DataFrame | None:
+        kinds = dict(wanted.values())
+        commented = b"#" in block and (block.startswith(b"#") or b"\n#" in block)
+        if self._decimal_comma or commented or b'"' in block or not block:
+            return None
+        if any(kinds[index] != kind for index, kind in wanted.values()):
+            return None
+        frame = None
+        # The first thread to meet a large block loads the scanner. The others go on without it.
+        if self._scan or (len(block) > SCANNED_BYTES and self._loading.acquire(blocking=False)):
+            from mrflow.files.scanner import scan
+
+            frame, self._scan = scan(block, self._separator, len(self.names), kinds), True
+        if frame is None and (frame := self._read_typed(block, kinds)) is None:
+            return None
         padded = self._separator != PADDING and b" " in block
-        if self._decimal_comma or b'"' in block or not block:
-            return None
-        dtypes = {index: DTYPES[kind] for index, kind in wanted.values()}
-        if any(dtypes[index] != DTYPES[kind] for index, kind in wanted.values()):
-            return None
+        columns = {name: pl.col(str(index)) for name, (index, _) in wanted.items()}
+        columns |= {
+            name: from_text(columns[name], kind)
+            for name, (_, kind) in wanted.items()
+            if padded and kind is Kind.TEXT
+        }
+        return frame.select(**columns)
+
+    def _read_typed(self, block: bytes, kinds: dict[int, Kind]) -> pl.DataFrame | None:
+        width = len(self.names)
         try:
             frame = pl.read_csv(
                 block,
                 has_header=False,
                 separator=self._separator,
                 quote_char=None,
-                comment_prefix="#" if b"#" in block else None,
                 null_values=["NA", "#NA", "."],
-                schema={str(i): dtypes.get(i, pl.String) for i in range(len(self.names))},
-                columns=sorted(dtypes),
+                schema={str(index): DTYPES[kinds.get(index, Kind.TEXT)] for index in range(width)},
+                columns=sorted(kinds),
             )
         except pl.exceptions.PolarsError:
             return None
+        # Polars fills a short row with nulls, and says nothing.
         separators = np.count_nonzero(np.frombuffer(block, np.uint8) == ord(self._separator))
-        if separators != frame.height * (len(self.names) - 1):
-            return None
-        return frame.select(
-            (
-                from_text(pl.col(str(index)), kind)
-                if padded and kind is Kind.TEXT
-                else pl.col(str(index))
-            ).alias(name)
-            for name, (index, kind) in wanted.items()
-        )
+        return frame if separators == frame.height * (width - 1) else None
 
 
 def _has_row_names(rows: list[list[str]], width: int) -> bool:
@@ -107,10 +120,13 @@ def _has_row_names(rows: list[list[str]], width: int) -> bool:
 
 
 def _single_spaced(block: bytes) -> bytes:
-    data = np.frombuffer(block.replace(b"\t", b" ") if _TAB in block else block, np.uint8)
-    follows_gap = np.r_[True, (data[:-1] == _SPACE) | (data[:-1] == _NEWLINE)][: len(data)]
-    extra = (data == _SPACE) & follows_gap
-    return (data[~extra] if extra.any() else data).tobytes().replace(b" \n", b"\n")
+    block = block.replace(b"\t", b" ") if _TAB in block else block
+    data = np.frombuffer(block, np.uint8)
+    gap = data <= _SPACE
+    if not gap[:1].any() and not (gap[1:] & gap[:-1]).any():
+        return block
+    extra = (data == _SPACE) & np.r_[True, gap[:-1]]
+    return data[~extra].tobytes().replace(b" \n", b"\n")
 
 
 def _split(block: bytes, separator: str, width: int) -> tuple[pl.DataFrame, int]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 PADDING = " "  # As a separator, any run of spaces and tabs.
 SEPARATORS = ("\t", ",", ";", "|", PADDING)
 MAX_TITLE_LINES = 200
+
 MISSING = (
     "",
     ".",

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from threading import Semaphore
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -14,24 +13,22 @@ def in_threads(work: Callable[[Any], T], batches: Iterable[Any], threads: int) -
     if threads <= 1:
         yield from map(work, batches)
         return
-    turns = Semaphore(threads - 1)
+    pending: deque[list] = deque()  # Of [future, batch].
 
-    def in_turn(batch: Any) -> T:
-        with turns:
-            return work(batch)
+    def oldest() -> T:
+        # Instead of waiting, the caller takes over batches that no worker has begun.
+        for entry in pending:
+            if pending[0][0].done():
+                break
+            if entry[0].cancel():
+                entry[0] = Future()
+                entry[0].set_result(work(entry[1]))
+        return pending.popleft()[0].result()
 
-    def wait(future: Future[T]) -> T:
-        if not future.done():
-            turns.release()  # The caller's turn is free while it waits.
-            future.exception()
-            turns.acquire()
-        return future.result()
-
-    with ThreadPoolExecutor(threads) as pool:
-        pending: deque[Future[T]] = deque()
+    with ThreadPoolExecutor(threads - 1) as pool:
         for batch in batches:
-            pending.append(pool.submit(in_turn, batch))
+            pending.append([pool.submit(work, batch), batch])
             if len(pending) > 2 * threads:
-                yield wait(pending.popleft())
+                yield oldest()
         while pending:
-            yield wait(pending.popleft())
+            yield oldest()

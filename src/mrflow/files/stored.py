@@ -1,4 +1,4 @@
-"""Parsed inputs: Parquet written in batches, with a format version and facts in its metadata."""
+"""Parsed inputs: Arrow IPC files written in batches. An empty last batch carries their facts."""
 
 import json
 from collections.abc import Iterator
@@ -6,60 +6,87 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from mrflow.errors import InputError
 from mrflow.files.atomic import atomic
 from mrflow.files.versions import FORMAT_VERSION, require_known_format
 
-_KEY = "mrflow"
+_KEY = b"mrflow"
 
 
 class StoredWriter:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, file: pa.NativeFile) -> None:
         self.facts: dict[str, Any] = {}
-        self._path = path
+        self._file = file
         self._writer: Any = None
 
     def write(self, frame: pl.DataFrame) -> None:
-        import pyarrow.parquet as pq  # Readers do without it.
-
-        table = frame.to_arrow()
+        table = frame.rechunk().to_arrow()
         if self._writer is None:
-            # Effects hardly compress, and these options halve the time to write and to read.
-            self._writer = pq.ParquetWriter(
-                self._path,
-                table.schema,
-                compression="none",
-                use_dictionary=False,
-                write_statistics=False,
-                store_schema=False,
+            self._writer = pa.ipc.new_file(self._file, table.schema)
+            self._empty = pa.record_batch(
+                [pa.nulls(0, field.type) for field in table.schema], table.schema
             )
         self._writer.write_table(table)
 
-    def close(self) -> None:
-        if self._writer is not None:
-            facts = {"format_version": FORMAT_VERSION, **self.facts}
-            self._writer.add_key_value_metadata({_KEY: json.dumps(facts)})
-            self._writer.close()
+    def finish(self) -> None:
+        facts = json.dumps({"format_version": FORMAT_VERSION, **self.facts})
+        self._writer.write_batch(self._empty, custom_metadata={_KEY: facts})
+        self._writer.close()
 
 
 @contextmanager
 def writing_stored(path: Path) -> Iterator[StoredWriter]:
-    with atomic(path) as scratch:
-        writer = StoredWriter(scratch)
+    with atomic(path) as scratch, pa.OSFile(str(scratch), "wb") as file:
+        writer = StoredWriter(file)
+        yield writer
+        writer.finish()
+
+
+class Stored:
+    """Each read maps the file afresh, so that memory holds only what is still in use.
+
+    Arrays pass through Polars, because PyArrow's own NumPy conversions would import pandas.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
         try:
-            yield writer
-        finally:
-            writer.close()
+            file = self._open()
+            last = file.get_batch_with_custom_metadata(file.num_record_batches - 1)
+            self.facts: dict[str, Any] = json.loads(last.custom_metadata[_KEY])
+        except (pa.ArrowException, OSError, KeyError, TypeError):
+            cause = "is damaged, or was not written by mrflow"
+            raise InputError(path, cause, "Delete it, and it will be parsed again.") from None
+        require_known_format(path, self.facts.pop("format_version"))
 
+    def read(self, *columns: str) -> pl.DataFrame:
+        return pl.DataFrame(self._open().read_all().select(columns).combine_chunks())
 
-def open_stored(path: Path) -> tuple[pl.LazyFrame, dict[str, Any]]:
-    try:
-        with path.open("rb") as file:
-            facts = json.loads(pl.read_parquet_metadata(file)[_KEY])
-    except (pl.exceptions.PolarsError, OSError, KeyError):
-        cause = "is damaged, or was not written by mrflow"
-        raise InputError(path, cause, "Delete it, and it will be parsed again.") from None
-    require_known_format(path, facts.pop("format_version"))
-    return pl.scan_parquet(path, glob=False), facts
+    def column(self, name: str) -> np.ndarray:
+        """Missing numbers are NaN."""
+        return self.read(name).to_series().to_numpy()
+
+    def take(self, rows: np.ndarray, *columns: str) -> pl.DataFrame:
+        """Some rows, in the order asked for."""
+        batches = self._open().read_all().select(columns).to_batches()
+        starts = np.cumsum([0, *map(len, batches)])
+        order = np.argsort(rows)
+        shares = np.split(rows[order], np.searchsorted(rows[order], starts[1:-1]))
+        parts = [
+            batch.take(pl.Series(share - start).to_arrow())
+            for batch, share, start in zip(batches, shares, starts, strict=False)
+        ]
+        return pl.DataFrame(pa.Table.from_batches(parts))[np.argsort(order)]
+
+    def filled(self, name: str) -> pl.DataFrame:
+        """A sparse column's values, with their `row` numbers."""
+        column = self._open().read_all()[name]
+        rows = pl.Series(column.is_valid()).arg_true().cast(pl.Int64)
+        return pl.DataFrame({"row": rows, name: pl.Series(column.drop_null())})
+
+    def _open(self) -> Any:
+        return pa.ipc.open_file(pa.memory_map(str(self.path)))

@@ -36,7 +36,7 @@ def describe_instruments(
 ) -> pl.DataFrame:
     """Every effect and frequency is for the exposure's effect allele."""
     chosen, x, y = selection.values(), exposure.values(), outcome.values()
-    site = panel.variants[panel_rows].with_columns(eaf=panel.frequencies(panel_rows))
+    site = panel.describe(panel_rows).with_columns(eaf=panel.frequencies(panel_rows))
 
     def signs(rows: pl.DataFrame, palindromes: str) -> np.ndarray:
         verdicts = harmonise(_alleles(x), _alleles(rows), palindromes=palindromes)

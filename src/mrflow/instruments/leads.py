@@ -16,7 +16,7 @@ def lead_variants(
     gwas: StoredGwas, panel: Panel, *, r2: float, kb: float, threads: int = 1
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The leads, strongest first, and the funnel."""
-    index = PanelIndex(panel.variants, build="unstated")
+    index = PanelIndex(panel.variants, panel.filled("name"), build="unstated")
     table, mlog10p = index.locate(gwas), gwas.column("mlog10p")
     funnel = Funnel("usable rows", len(mlog10p))
     inside = np.flatnonzero(table.sites >= 0)
@@ -32,7 +32,7 @@ def lead_variants(
 
     leads = rows[clump(panel, rows, strongest[rows], r2=r2, kb=kb, threads=threads)]
     funnel.remove("clump", "in LD with a stronger variant", len(rows) - len(leads))
-    described = panel.variants[leads].select(
+    described = panel.describe(leads).select(
         snp=variants.id_text(), chrom=variants.chromosome_text(), pos="pos"
     )
     return described.with_columns(mlog10p=strongest[leads]), funnel.table()

@@ -36,9 +36,10 @@ class Located:
 
 
 class PanelIndex:
-    def __init__(self, variants: pl.DataFrame, *, build: str) -> None:
+    def __init__(self, variants: pl.DataFrame, names: pl.DataFrame, *, build: str) -> None:
+        """`names` has the `row` and `name` of each variant whose ID is no rsID."""
         self.size, self.build = variants.height, build
-        self._variants = variants
+        self._names = names.rename({"row": "site"}).filter(pl.col("name").is_unique())
         self._rsids = KeyIndex(_numbers(variants["rsid"]))
         self.sites = self._rsids.first_rows
         self.effect, self.other = variants["effect"].to_numpy(), variants["other"].to_numpy()
@@ -46,7 +47,7 @@ class PanelIndex:
         self._places = _places(variants)
 
     def locate(self, gwas: StoredGwas, chain: Chain | None = None) -> Located:
-        rows = gwas.table.select("rsid", "chrom", "pos", "effect", "other").collect()
+        rows = gwas.read("rsid", "chrom", "pos", "effect", "other")
         rsids = _numbers(rows["rsid"])
         effect, other = rows["effect"].to_numpy(), rows["other"].to_numpy()
         places = _places(rows)
@@ -76,9 +77,7 @@ class PanelIndex:
         strays = np.flatnonzero(sites < 0)
         keys = np.where(rsids[strays] > 0, rsids[strays], places[strays])
         if names is not None:
-            unplaced = names.filter(
-                pl.col("row").is_in(pl.Series(strays[keys == 0], dtype=pl.UInt32).implode())
-            )
+            unplaced = names.filter(pl.col("row").is_in(pl.Series(strays[keys == 0]).implode()))
             hashes = unplaced["name"].hash().to_numpy() >> np.uint64(1)
             keys[np.searchsorted(strays, unplaced["row"].to_numpy())] = -hashes.astype(np.int64)
         return Located(
@@ -94,17 +93,10 @@ class PanelIndex:
 
     def _match_names(self, gwas: StoredGwas, sites: np.ndarray) -> pl.DataFrame:
         """Fill `sites` where a row has the panel's name for a variant. Returns all named rows."""
-        named = (
-            gwas.table.select("name").with_row_index("row").drop_nulls().collect(engine="streaming")
-        )
+        named = gwas.filled("name")
         both = named.join(self._names, on="name")
         sites[both["row"].to_numpy()] = both["site"].to_numpy()
         return named
-
-    @cached_property
-    def _names(self) -> pl.DataFrame:
-        named = self._variants.select("name").with_row_index("site").drop_nulls()
-        return named.filter(pl.col("name").is_unique())
 
     @cached_property
     def _by_place(self) -> tuple[np.ndarray, np.ndarray]:

@@ -3,7 +3,10 @@
 import numpy as np
 from numba import njit
 
+from mrflow.panel.intrinsics import prefetch
+
 _kernel = njit(cache=True, nogil=True)
+_AHEAD = 16  # A slot is asked for this many keys early, which hides the wait for memory.
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -12,7 +15,7 @@ class KeyIndex:
 
     def __init__(self, keys: np.ndarray) -> None:
         self._keys = keys
-        self._bits = max(4, (3 * len(keys) // 2).bit_length())
+        self._bits = max(4, (2 * len(keys)).bit_length())
         self._slots = np.full(1 << self._bits, -1, dtype=np.int32)
         self.first_rows = _insert(self._slots, self._bits, keys)
 
@@ -22,8 +25,13 @@ class KeyIndex:
 
 
 @_kernel
+def _home(key: int, bits: int) -> np.int64:
+    return np.int64((np.uint64(key) * _MIXER) >> np.uint64(64 - bits))
+
+
+@_kernel
 def _slot_of(slots: np.ndarray, bits: int, keys: np.ndarray, key: int) -> int:
-    slot = np.int64((np.uint64(key) * _MIXER) >> np.uint64(64 - bits))
+    slot = _home(key, bits)
     while slots[slot] >= 0 and keys[slots[slot]] != key:
         slot = (slot + 1) & (len(slots) - 1)
     return int(slot)
@@ -33,6 +41,7 @@ def _slot_of(slots: np.ndarray, bits: int, keys: np.ndarray, key: int) -> int:
 def _insert(slots: np.ndarray, bits: int, keys: np.ndarray) -> np.ndarray:
     first_rows = np.arange(len(keys), dtype=np.int32)
     for row in range(len(keys)):
+        prefetch(slots, _home(keys[min(row + _AHEAD, len(keys) - 1)], bits))
         if keys[row] != 0:
             slot = _slot_of(slots, bits, keys, keys[row])
             if slots[slot] < 0:
@@ -45,6 +54,7 @@ def _insert(slots: np.ndarray, bits: int, keys: np.ndarray) -> np.ndarray:
 def _find(slots: np.ndarray, bits: int, keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     rows = np.empty(len(wanted), dtype=np.int32)
     for at in range(len(wanted)):
+        prefetch(slots, _home(wanted[min(at + _AHEAD, len(wanted) - 1)], bits))
         rows[at] = slots[_slot_of(slots, bits, keys, wanted[at])]
     return rows
 

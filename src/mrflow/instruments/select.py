@@ -64,7 +64,7 @@ def select_instruments(
 ) -> Selection:
     gwas[recipe.exposure].require_effects()
     gwas[recipe.outcome].require_effects()
-    index = PanelIndex(panel.variants, build=recipe.panel_build)
+    index = PanelIndex(panel.variants, panel.filled("name"), build=recipe.panel_build)
     with ThreadPoolExecutor(threads) as pool:
         tables = list(
             pool.map(lambda name: index.locate(gwas[name], (chains or {}).get(name)), gwas)

@@ -19,11 +19,18 @@ def clump(
         members = np.flatnonzero(chrom == chromosome)
         place = pos[members].astype(np.int64) << 31 | rows[members]
         members = members[np.argsort(place, kind="stable")]
-        order = np.argsort(-mlog10p[members], kind="stable")
+        order = _strongest_first(mlog10p[members])
         arrays = rows[members].astype(np.int64), pos[members].astype(np.int64), order
-        return members[greedy_leads(panel.genotypes, *arrays, float(r2), round(1000 * kb))]
+        return members[greedy_leads(panel.genotypes(), *arrays, float(r2), round(1000 * kb))]
 
     with ThreadPoolExecutor(threads) as pool:
         by_chromosome = pool.map(leads_on, np.flatnonzero(np.bincount(chrom)).tolist())
         leads = np.concatenate([np.empty(0, dtype=np.int64), *by_chromosome])
-    return leads[np.argsort(-mlog10p[leads], kind="stable")]
+    return leads[_strongest_first(mlog10p[leads])]
+
+
+def _strongest_first(mlog10p: np.ndarray) -> np.ndarray:
+    """A stable descending order. Two vectorised sorts are quicker than one stable sort."""
+    order = np.argsort(-mlog10p)
+    ranks = np.cumsum(np.diff(mlog10p[order], prepend=np.inf) != 0)
+    return np.sort(ranks << 32 | order) & 0xFFFFFFFF

@@ -4,20 +4,15 @@ The kernels share one file because numba's cache does not notice a change to a k
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
+
+from mrflow.panel.intrinsics import popcount, prefetch
 
 _LOW_BITS = np.uint64(0x5555555555555555)
 _ONE = np.uint64(1)
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
-
-
-@intrinsic
-def _popcount(context: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
 @_kernel
@@ -35,11 +30,11 @@ def _haplotypes(genotypes: np.ndarray, first: int, second: int) -> tuple[float, 
         x0, x1, x2 = _genotype_masks(genotypes[first, word])
         y0, y1, y2 = _genotype_masks(genotypes[second, word])
         # A double homozygote has two haplotypes of a kind, so its bit is doubled.
-        a += _popcount((x0 & y0) << _ONE | x0 & (y0 | y1) | x1 & y0)
-        b += _popcount((x0 & y2) << _ONE | x0 & (y2 | y1) | x1 & y2)
-        c += _popcount((x2 & y0) << _ONE | x2 & (y0 | y1) | x1 & y0)
-        d += _popcount((x2 & y2) << _ONE | x2 & (y2 | y1) | x1 & y2)
-        double_hets += _popcount(x1 & y1)
+        a += popcount((x0 & y0) << _ONE | x0 & (y0 | y1) | x1 & y0)
+        b += popcount((x0 & y2) << _ONE | x0 & (y2 | y1) | x1 & y2)
+        c += popcount((x2 & y0) << _ONE | x2 & (y0 | y1) | x1 & y0)
+        d += popcount((x2 & y2) << _ONE | x2 & (y2 | y1) | x1 & y2)
+        double_hets += popcount(x1 & y1)
     return float(a), float(b), float(c), float(d), float(double_hets)
 
 
@@ -132,14 +127,16 @@ def greedy_leads(
     """Which of one chromosome's `rows`, sorted by `pos`, lead a clump when taken in `order`."""
     free = np.ones(len(rows), dtype=np.bool_)
     leads = np.zeros(len(rows), dtype=np.bool_)
+    words = genotypes.shape[1]
     for lead in order:
         if not free[lead]:
             continue
         free[lead], leads[lead] = False, True
-        for step in (-1, 1):
-            other = lead + step
-            while 0 <= other < len(rows) and abs(pos[other] - pos[lead]) < bp:
-                if free[other] and _linked(genotypes, rows[lead], rows[other], r2):
-                    free[other] = False
-                other += step
+        start = np.searchsorted(pos, pos[lead] - bp, side="right")
+        others = start + np.flatnonzero(free[start : np.searchsorted(pos, pos[lead] + bp)])
+        for at, other in enumerate(others):
+            upcoming = rows[others[min(at + 8, len(others) - 1)]]
+            for word in range(0, words, 8):
+                prefetch(genotypes, upcoming * words + word)
+            free[other] = not _linked(genotypes, rows[lead], rows[other], r2)
     return leads

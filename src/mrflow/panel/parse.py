@@ -98,6 +98,6 @@ def _encoded(rows: pl.DataFrame) -> pl.DataFrame:
         name=name,
         chrom=variants.encode_chromosomes(rows["chrom"]),
         pos="pos",
-        effect=variants.encode_alleles(rows["first"])[0],
-        other=variants.encode_alleles(rows["second"])[0],
+        effect=variants.encode_alleles(rows["first"]),
+        other=variants.encode_alleles(rows["second"]),
     )

@@ -17,8 +17,6 @@ SCHEMA = pl.Schema(
         "pos": pl.UInt32,
         "effect": pl.UInt8,  # Allele codes, from `variants`.
         "other": pl.UInt8,
-        "effect_text": pl.String,  # The allele, where that is no single base.
-        "other_text": pl.String,
         "eaf": pl.Float64,
         "beta": pl.Float64,
         "se": pl.Float64,
@@ -26,6 +24,7 @@ SCHEMA = pl.Schema(
         "n": pl.Float64,
     }
 )
+_ALLELE_TEXT = ("effect_allele", "other_allele")  # For `mrflow read`. Not stored.
 
 
 def normalise(
@@ -55,17 +54,19 @@ def normalise(
         reasons["SE zero, negative or missing"] = ~(se.is_finite() & (se > 0)).fill_null(False)
     reasons["p-value missing or not a number"] = pl.col("mlog10p").is_null()
     frame = statistics.with_columns_or_null(_without(frame, reasons, tally), "n")
-    return frame.select(SCHEMA.names()), tally
+    return frame.select(*SCHEMA, *_ALLELE_TEXT), tally
 
 
 def readable(batch: pl.DataFrame) -> pl.DataFrame:
-    """Stored rows as `mrflow read` prints them."""
+    """A batch as `mrflow read` prints them."""
     return batch.select(
         variants.id_text().alias("snp"),
         variants.chromosome_text(),
         "pos",
         *(
-            pl.coalesce(variants.allele_text(name), f"{name}_text").alias(f"{name}_allele")
+            pl.when(pl.col(name) != variants.UNKNOWN).then(
+                pl.col(f"{name}_allele").str.to_uppercase()
+            )
             for name in ("effect", "other")
         ),
         *("eaf", "beta", "se", "mlog10p"),
@@ -74,9 +75,7 @@ def readable(batch: pl.DataFrame) -> pl.DataFrame:
 
 
 def _text(frame: pl.DataFrame, name: str) -> pl.Series:
-    if name in frame.columns:
-        return frame[name]
-    return pl.repeat(None, frame.height, dtype=pl.String, eager=True)
+    return frame[name] if name in frame.columns else variants.no_text(frame.height)
 
 
 def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
@@ -95,11 +94,9 @@ def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_alleles(frame: pl.DataFrame) -> pl.DataFrame:
-    effect, effect_text = variants.encode_alleles(_text(frame, "effect_allele"))
-    other, other_text = variants.encode_alleles(_text(frame, "other_allele"))
-    return frame.with_columns(
-        effect=effect, other=other, effect_text=effect_text, other_text=other_text
-    )
+    text = {name: _text(frame, name) for name in _ALLELE_TEXT}
+    effect, other = map(variants.encode_alleles, text.values())
+    return frame.with_columns(effect=effect, other=other, **text)
 
 
 def _with_clean_frequency(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:

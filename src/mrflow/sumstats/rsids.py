@@ -10,7 +10,7 @@ from mrflow.errors import InputError
 from mrflow.files.columns import Kind
 from mrflow.files.delimited import DelimitedTable
 from mrflow.files.header import name_key
-from mrflow.files.stored import open_stored, writing_stored
+from mrflow.files.stored import Stored, writing_stored
 from mrflow.files.text import text_blocks
 
 _COLUMNS = {
@@ -35,8 +35,8 @@ def parse_rsids(source: Path, target: Path) -> None:
             rows = rows.select(
                 "pos",
                 chrom=variants.encode_chromosomes(rows["chr"]),
-                effect=variants.encode_alleles(rows["alt"])[0],
-                other=variants.encode_alleles(rows["ref"])[0],
+                effect=variants.encode_alleles(rows["alt"]),
+                other=variants.encode_alleles(rows["ref"]),
                 rsid=variants.encode_ids(rows["rsid"])[0],
             )
             writer.write(rows.select("rsid", key=_key()).drop_nulls())
@@ -44,7 +44,7 @@ def parse_rsids(source: Path, target: Path) -> None:
 
 class RsidLookup:
     def __init__(self, path: Path) -> None:
-        table = open_stored(path)[0].collect()
+        table = Stored(path).read("key", "rsid")
         if not table["key"].is_sorted():
             table = table.sort("key", "rsid")
         self._keys, self._rsids = table["key"].to_numpy(), table["rsid"].to_numpy()

@@ -1,0 +1,140 @@
+"""A compiled scanner for the tidy blocks of a large table, three times as fast as Polars.
+
+It converts only numbers that it can round exactly. Any other cell goes to the general code.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+from numba import njit
+
+from mrflow.files.columns import DTYPES, Kind, from_text
+
+_SKIP, _TEXT, _NUMBER = range(3)
+_NEWLINE, _PLUS, _MINUS, _POINT, _ZERO, _LOWER_E = b"\n+-.0e"
+# Up to 15 digits and each of these powers are exact, so one product or quotient rounds correctly.
+_MOST_DIGITS, _POWERS = 15, np.array([float(10**power) for power in range(23)])
+_INLINE_BYTES = 12  # An Arrow string view holds a shorter text itself.
+_ONE, _FOUR, _EIGHT = map(np.uint64, (1, 4, 8))  # Signed indices would cost a check each.
+_inlined = njit(forceinline=True, error_model="numpy")
+
+
+def scan(
+    block: bytes, separator: str, width: int, kinds: Mapping[int, Kind]
+) -> pl.DataFrame | None:
+    """Columns named by index. None if a row has not `width` fields, or many numbers are unusual."""
+    data = np.frombuffer(block, np.uint8)
+    rows = np.count_nonzero(data == _NEWLINE)
+    actions, slots = np.zeros((2, width), np.int64)
+    for index, kind in kinds.items():
+        actions[index] = _TEXT if kind is Kind.TEXT else _NUMBER
+        slots[index] = np.count_nonzero(actions == actions[index]) - 1
+    numbers = np.empty((np.count_nonzero(actions == _NUMBER), rows))
+    views = np.empty((np.count_nonzero(actions == _TEXT), rows, 2), np.uint64)
+    odd_views, odd_cells = np.empty((rows, 2), np.uint64), np.empty((rows, 2), np.int64)
+    odd = _scan(data, ord(separator), actions, slots, numbers, views, odd_views, odd_cells)
+    if odd < 0:
+        return None
+
+    def text(cells: np.ndarray) -> pl.Series:
+        buffers = [None, pa.py_buffer(cells), pa.py_buffer(block)]
+        return pl.Series(pa.Array.from_buffers(pa.string_view(), len(cells), buffers))
+
+    columns = {}
+    for index, kind in kinds.items():
+        if kind is Kind.TEXT:
+            column = text(views[slots[index]])
+            if not views[slots[index], :, 0].all():  # Some are empty.
+                column = column.replace("", None)
+        else:
+            column = pl.Series(numbers[slots[index]])
+            if (own := np.flatnonzero(odd_cells[:odd, 0] == index)).size:
+                values = pl.select(from_text(pl.lit(text(odd_views[own])), kind)).to_series()
+                column = column.scatter(odd_cells[own, 1], values.cast(pl.Float64))
+        columns[str(index)] = column.cast(DTYPES[kind], strict=False)
+    return pl.DataFrame(columns)
+
+
+# It allocates nothing, and counting references to its arrays would double its time.
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+def _scan(
+    data: np.ndarray,
+    separator: int,
+    actions: np.ndarray,
+    slots: np.ndarray,
+    numbers: np.ndarray,
+    views: np.ndarray,
+    odd_views: np.ndarray,
+    odd_cells: np.ndarray,
+) -> int:
+    """Returns how many numbers it left as text, or −1. No loop can pass the last line feed."""
+    at, odd = np.uint64(0), 0
+    for row in range(views.shape[1]):
+        for column in range(len(actions)):
+            start, slot = at, np.uint64(slots[column])
+            ending = _NEWLINE if column == len(actions) - 1 else separator
+            if actions[column] == _NUMBER:
+                value, at = _number(data, at)
+                numbers[slot, row] = value
+                if data[at] == ending and not np.isnan(value):
+                    at += _ONE
+                    continue
+            while data[at] != separator and data[at] != _NEWLINE:
+                at += _ONE
+            if data[at] != ending or odd == len(odd_cells):
+                return -1
+            if actions[column] == _TEXT:
+                views[slot, row, 0], views[slot, row, 1] = _view(data, start, at)
+            elif actions[column] == _NUMBER:
+                odd_views[odd, 0], odd_views[odd, 1] = _view(data, start, at)
+                odd_cells[odd, 0], odd_cells[odd, 1] = column, row
+                odd += 1
+            at += _ONE
+    return odd
+
+
+@_inlined
+def _digits(data: np.ndarray, at: np.uint64, value: int) -> tuple[int, np.uint64]:
+    while np.uint8(data[at] - _ZERO) < 10:
+        value = 10 * value + data[at] - _ZERO
+        at += _ONE
+    return value, at
+
+
+@_inlined
+def _number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
+    """The number that starts at `at`, or NaN, and where it ends."""
+    negative = data[at] == _MINUS
+    start = at + np.uint64(negative)
+    whole, at = _digits(data, start, 0)
+    count, power = np.int64(at - start), 0
+    if data[at] == _POINT:
+        start = at + _ONE
+        whole, at = _digits(data, start, whole)
+        power = -np.int64(at - start)
+        count -= power
+    if data[at] | 32 == _LOWER_E:
+        sign = data[at + _ONE]
+        start = at + _ONE + np.uint64(sign in (_MINUS, _PLUS))
+        exponent, at = _digits(data, start, 0)
+        power += -exponent if sign == _MINUS else exponent
+        count *= 0 < at - start < 4
+    if not 0 < count <= _MOST_DIGITS or abs(power) >= len(_POWERS):
+        return np.nan, at
+    value = whole / _POWERS[-power] if power < 0 else whole * _POWERS[power]
+    return -value if negative else value, at
+
+
+@_inlined
+def _view(data: np.ndarray, start: np.uint64, end: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """A length and the text, or a length, the first four bytes, a buffer number and an offset."""
+    low, high = end - start, np.uint64(0)
+    for at in range(start, min(end, start + _FOUR)):
+        low |= np.uint64(data[at]) << _EIGHT * (at - start + _FOUR)
+    if end - start > _INLINE_BYTES:
+        return low, start << _FOUR * _EIGHT
+    for at in range(start + _FOUR, end):
+        high |= np.uint64(data[at]) << _EIGHT * (at - start - _FOUR)
+    return low, high
