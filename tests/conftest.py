@@ -2,6 +2,8 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
+from support import study  # noqa: E402
+
 from mrflow.cli import main  # noqa: E402
 
 
@@ -16,3 +18,14 @@ def cli(capsys):
         return out, err
 
     return call
+
+
+@pytest.fixture(scope="session")
+def panel(tmp_path_factory):
+    return study.make_panel(tmp_path_factory.mktemp("panel"))
+
+
+@pytest.fixture(scope="session")
+def clean(panel, tmp_path_factory):
+    """The selection that the clean files give."""
+    return study.select(tmp_path_factory.mktemp("clean"), panel)

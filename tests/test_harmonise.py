@@ -11,8 +11,8 @@ def test_agrees_with_twosamplemr(policy):
     cases = tsv(REFERENCE / "harmonisation.tsv")
     exposure, outcome = (
         Alleles(
-            encode_alleles(cases[f"{side}_effect"])[0].to_numpy(),
-            encode_alleles(cases[f"{side}_other"])[0].to_numpy(),
+            encode_alleles(cases[f"{side}_effect"]).to_numpy(),
+            encode_alleles(cases[f"{side}_other"]).to_numpy(),
             cases[f"{side}_eaf"].to_numpy(),
         )
         for side in ("exposure", "outcome")

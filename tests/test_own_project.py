@@ -1,0 +1,116 @@
+"""Projects of a user's own studies, through Snakemake."""
+
+import re
+
+import polars as pl
+import pytest
+from support import HEADLINE, ROOT, run, snakemake, tsv
+from support.effects import as_instruments, simulated_effects
+from support.pages import compile_latex, probe_page
+from support.server import serving
+from support.study import GENOME, gwas, plain
+
+from mrflow.demo.reference import write_plink
+
+LABEL = r"=1+1 <img src=x> $a_b$ & 100% \input{x} ~#^ [é] 漢"
+
+
+def test_the_tutorial_runs_as_written(tmp_path):
+    commands = re.findall(r"```bash\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    output = run("bash", "-e", "-o", "pipefail", "-c", "".join(commands), cwd=tmp_path)
+    results = tmp_path / "my-study/results/gwas"
+    fit = (
+        tsv(results / "estimates.tsv")
+        .filter(study="ldl_stroke", instruments="all", method=HEADLINE)
+        .row(0, named=True)
+    )
+    assert fit["beta"] == pytest.approx(0.25, abs=3 * fit["se"])
+    assert "ldl_stroke\tOdds ratio" in output
+    assert tsv(results / "warnings.tsv").select("study", "check").rows() == [
+        ("ldl_stroke_conventional", "winners_curse")
+    ]
+    assert f"left {fit['n_snps']:,} instruments" in (results / "report.html").read_text()
+    assert not (tmp_path / "my-study/resources/downloads").exists()
+    assert not (results / "scorecard.tsv").exists()
+
+
+@pytest.fixture(scope="module")
+def mixed(tmp_path_factory):
+    """Every kind of study and source at once, two of which cannot give a RAPS estimate."""
+    folder = tmp_path_factory.mktemp("my own $tudies")
+    run("mrflow", "init", folder)
+    write_plink(GENOME, folder / "other")
+    for role in ("selection", "exposure"):
+        plain(gwas(role)).write_csv(folder / f"{role}.csv")
+    plain(gwas("outcome")).with_columns(snp=pl.format("x{}", "pos")).drop("chrom", "pos").write_csv(
+        folder / "unrelated.csv"
+    )
+    as_instruments(simulated_effects(0, n=1, strength=30)).write_csv(folder / "ready.csv")
+    chain = "".join(
+        f"chain 1 chr{n} 3{'0' * 8} + 50 3{'0' * 8} chr{n} 3{'0' * 8} + 0 299999950 "
+        f"{n}\n299999950\n\n"
+        for n in range(1, 23)
+    )
+    catalog = "/GCST90000001-GCST90001000/GCST90000007/harmonised/"
+
+    with serving() as server:
+        server.files = {
+            catalog: b'<a href="GCST90000007.h.tsv.gz">',
+            f"{catalog}GCST90000007.h.tsv.gz": plain(gwas("outcome"))
+            .drop("snp")
+            .with_columns(pl.col("pos") + 50)
+            .write_csv()
+            .encode(),
+            "/38to37.chain": chain.encode(),
+        }
+        (folder / "config/config.yaml").write_text(
+            f"panels: {{mine: {{path: other}}}}\ndownload: {{catalog: {server.url}}}\ntukey: true\n"
+            f"panel: {{url: {server.url}/unused}}\nchains: "
+            f"{{GRCh38_to_GRCh37: {{url: {server.url}/38to37.chain}}}}\n"
+        )
+        (folder / "config/datasets.yaml").write_text(
+            "2010: {path: selection.csv}\nx: {path: exposure.csv}\nunrelated: {path: "
+            "unrelated.csv}\ny: "
+            f"{{accession: GCST90000007, build: GRCh38, scale: risk_difference,"
+            f" label: '{LABEL}'}}\n"
+        )
+        (folder / "config/studies.tsv").write_text(
+            "study\tselection\texposure\toutcome\tpanel\tr2\tinstruments\tlabel\n"
+            f"lifted\t2010\tx\ty\tmine\t0.01\t\t{LABEL}\nempty\t2010\tx\tunrelated\tmine\n1\t\t\t\t\t\tready.csv\n"
+        )
+        snakemake(folder)
+    return folder / "results/gwas"
+
+
+def test_every_study_ends_in_an_estimate_or_a_status(mixed):
+    table = tsv(mixed / "estimates.tsv").filter(instruments="all")
+    assert table.filter(method=HEADLINE)["status"].to_list() == [
+        "ok",
+        "no shared variants",
+        "too few instruments: needs 2",
+    ]
+    assert table.filter(method="ivw")["status"].to_list() == ["ok", "no shared variants", "ok"]
+    fit = table.filter(method="raps_mle_overdispersed_tukey").row(0, named=True)
+    assert fit["beta"] == pytest.approx(0.4, abs=3 * fit["se"])
+    assert "r² > 0.01 " in (mixed / "studies/lifted/funnel.tsv").read_text()
+
+
+def test_a_linear_model_of_a_disease_gives_a_risk_difference(mixed):
+    assert tsv(mixed / "tables/results.tsv")["Measure"].to_list() == [
+        "Risk difference",
+        "Effect",
+        "Effect",
+    ]
+    assert "Odds ratio" not in (mixed / "report.html").read_text()
+
+
+def test_users_text_stays_text(mixed, tmp_path):
+    assert tsv(mixed / "tables/design.tsv")["Study"][0] == f"'{LABEL}"
+    texts = {file.stem: compile_latex(file, tmp_path) for file in mixed.glob("tables/*.tex")}
+    assert LABEL.replace("漢", "(U+6F22)") in texts["design"]
+    assert probe_page(mixed / "report.html", tmp_path) == {
+        "images": 7,
+        "broken": 0,
+        "shown": 3,
+        "links": 3,
+    }

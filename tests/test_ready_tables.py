@@ -1,0 +1,80 @@
+"""`mrflow estimate`, on tables from mrflow and from TwoSampleMR."""
+
+import polars as pl
+import pytest
+from support import HEADLINE, tsv
+from support.effects import as_instruments, simulated_effects
+
+import mrflow
+
+EFFECTS = simulated_effects(0, n=40)
+
+
+def twosamplemr(**columns):
+    table = (
+        as_instruments(EFFECTS)
+        .drop("mlog10p_selection")
+        .rename(lambda name: name.replace("_", ".").replace("snp", "SNP"))
+    )
+    defaults = {
+        "effect_allele.exposure": pl.lit("T"),
+        "effect_allele.outcome": pl.lit("T"),
+        "mr_keep": pl.lit("TRUE"),
+    }
+    return table.with_columns(**defaults | columns)
+
+
+@pytest.fixture
+def estimate(cli, tmp_path):
+    def call(table, ok=True, **saving):
+        table.write_csv(tmp_path / "dat.csv", **saving)
+        out, err = cli("estimate", tmp_path / "dat.csv", ok=ok)
+        return tsv(out).filter(method=HEADLINE) if ok else err
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "saving", [{}, {"quote_style": "always"}, {"separator": ";", "decimal_comma": True}], ids=str
+)
+def test_honours_mr_keep_and_drops_unusable_and_repeated_rows(estimate, saving):
+    bad = twosamplemr(SNP=pl.col("SNP") + "0x").head(3)
+    rejected = bad.with_columns(
+        mr_keep=pl.Series(["FALSE", "NA", "TRUE"]), **{"se.outcome": pl.Series([1.0, 1.0, None])}
+    )
+    fits = estimate(pl.concat([rejected, twosamplemr(), twosamplemr().head(2)]), **saving)
+    assert fits.select("n_snps", "beta").row(0) == (40, mrflow.raps(*EFFECTS).beta)
+    assert fits["status"].to_list() == ["ok", *["no selection p-values"] * 2]
+
+
+def test_selection_p_values_split_the_sets(estimate):
+    p = pl.Series(["0", "1e-999", "5e-8"] + ["5.1e-8"] * 37)
+    assert estimate(twosamplemr(**{"pval.selection": p}))["n_snps"].to_list() == [40, 3, 37]
+
+
+def test_each_pair_of_a_table_is_estimated_apart(estimate):
+    pairs = [
+        twosamplemr(
+            exposure=pl.lit("LDL"),
+            outcome=pl.lit(name),
+            **{"beta.outcome": sign * pl.col("beta.outcome")},
+        )
+        for name, sign in (("CAD", 1), ("IS", -1))
+    ]
+    fits = estimate(pl.concat(pairs)).filter(instruments="all")
+    assert fits["study"].to_list() == ["LDL | CAD", "LDL | IS"]
+    assert fits["beta"][0] == pytest.approx(-fits["beta"][1])
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (twosamplemr(**{"effect_allele.outcome": pl.lit("C")}), "different alleles"),
+        (twosamplemr(SNP=pl.lit("rs1")), "rs1 more than once"),
+        (twosamplemr(mr_keep=pl.lit("WAHR")), "'WAHR'"),
+        (twosamplemr().drop("se.outcome"), "lacks the columns se_outcome"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(estimate, table, cause):
+    assert cause in estimate(table, ok=False)

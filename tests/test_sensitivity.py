@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from scipy import stats
+from statsmodels.stats.meta_analysis import combine_effects
+from support.effects import simulated_effects
+
+import mrflow
+from mrflow.estimators import sensitivity
+from mrflow.estimators.heterogeneity import diagnose, spline_basis
+from mrflow.estimators.influence import leave_one_out
+from mrflow.estimators.model import Effects
+from mrflow.estimators.raps import RapsFamily
+from mrflow.estimators.smoother import smooth
+
+
+def test_i2_gx_is_a_meta_analysis_i2():
+    x, _, sx, sy = effects = simulated_effects(0)
+    assert sensitivity.i2_gx(effects) == pytest.approx(
+        combine_effects(abs(x) / sy, (sx / sy) ** 2).i2
+    )
+
+
+def test_steiger_against_individual_data():
+    rng = np.random.default_rng(0)
+    columns, correlations = [], []
+    for size, slope in ((4000, 0.3), (3000, 0.22)):
+        genotype = rng.binomial(2, 0.3, size)
+        line = stats.linregress(genotype, slope * genotype + rng.standard_normal(size))
+        columns.append((line.slope, line.stderr))
+        correlations.append(line.rvalue)
+    (x, sx), (y, sy) = columns
+    found = sensitivity.steiger(
+        Effects.checked(x, y, sx, sy), np.array([4000.0]), np.array([3000.0])
+    )
+    z = np.diff(np.arctanh(correlations))[0] / np.sqrt(1 / 3997 + 1 / 2997)
+    assert found == pytest.approx((*np.square(correlations), 2 * stats.norm.sf(abs(z))))
+    assert np.isnan(
+        sensitivity.steiger(Effects.checked(x, y, sx, sy), np.array([np.nan]), np.array([3000.0]))
+    ).all()
+
+
+def test_cumulative_signal_is_unbiased_and_its_band_covers():
+    rng = np.random.default_rng(0)
+    truth, se = rng.normal(0, 1, 200), rng.uniform(0.5, 2, 200)
+    totals, errors = np.array(
+        [sensitivity.cumulative_signal(rng.normal(truth, se), se) for _ in range(2000)]
+    )[:, :, -1].T
+    assert totals.mean() == pytest.approx(np.sum(truth**2), abs=3 * totals.std() / np.sqrt(2000))
+    assert errors.mean() == pytest.approx(totals.std(), rel=0.05)
+
+
+def test_leave_one_out_is_close_to_refitting_everything():
+    effects = simulated_effects(1, n=60)
+    family = RapsFamily(effects)
+    fit = family.fit(weights="shrinkage")
+    refits = [mrflow.raps(*effects.take(np.arange(60) != row)).beta for row in range(60)]
+    assert [other.beta for other in leave_one_out(family, fit)] == pytest.approx(
+        refits, abs=0.05 * fit.se
+    )
+    assert np.ptp(refits) > 0.5 * fit.se
+
+
+def test_heterogeneity_is_an_f_test_against_zero():
+    family = RapsFamily(simulated_effects(2))
+    found = diagnose(family.model(weights="mle"), family.fit(weights="mle"))
+    assert found.df == 6
+    assert found.p == pytest.approx(
+        sm.OLS(found.residual, spline_basis(found.weight, 6)).fit().f_pvalue
+    )
+
+
+def test_the_smoother_keeps_a_line():
+    x = np.random.default_rng(0).exponential(size=200)
+    assert smooth(x, 2 - 3 * x)[0] == pytest.approx(2 - 3 * x)
