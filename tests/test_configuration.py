@@ -45,6 +45,7 @@ def load(tmp_path, monkeypatch):
             {"studies": "study,selection,exposure,outcome,exclude\ns,a,ldl,cad,no,a\n"},
             ["line 2", "more cells"],
         ),
+        ({"studies": (HEADER + "# Заметка\n").encode("cp1251")}, ["line 2", "as UTF-8"]),
         ({"studies": ""}, ["studies.tsv", "lacks a required column"]),
         ({"datasets": DATASETS + "x:\n  pth: x\n"}, ["datasets.yaml", "'x'", "`pth`", "'path'"]),
         ({"datasets": DATASETS + "x:\n  n: 5\n"}, ["'x'", "`path`, `url`, `accession`"]),

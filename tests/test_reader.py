@@ -201,6 +201,7 @@ def test_bgzip_cut_between_blocks(read, tmp_path):
 
 def test_an_archive_of_several_files_needs_a_member(read, tmp_path):
     with zipfile.ZipFile(tmp_path / "both.zip", "w") as archive:
+        archive.writestr("notes.txt", "Read me first\n")
         for name in ("male", "female"):
             archive.writestr(f"bmi/{name}.txt", f"snp p\n{name} .3\n")
     assert "bmi/male.txt, bmi/female.txt" in read((tmp_path / "both.zip").read_bytes(), ok=False)
@@ -269,3 +270,36 @@ def test_the_compiled_scanner_equals_the_general_parser(tmp_path, seed):
     )
     assert scan(block + b"short\t1\n", "\t", 5, dict(wanted.values())) is None
     assert scan(b"long\t1\t2\t3\t4\t5\n", "\t", 5, dict(wanted.values())) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "settled_by"),
+    [
+        (
+            "MarkerName Allele1 Allele2 effect_allele Effect StdErr P\nrs1 a g G .1 .02 1e-6\n",
+            "effect_allele differs",
+            "effect_allele=effect_allele",
+        ),
+        ("snp ea oa beta se z\nrs1 G A .1 .02 -5\n", "disagree in sign", "beta=beta"),
+    ],
+    ids=["two effect alleles", "two signs"],
+)
+def test_columns_that_contradict_each_other_are_refused_until_one_is_named(
+    read, text, cause, settled_by
+):
+    assert cause in read(text, ok=False)
+    assert read(text, "--column", settled_by)[0].select("effect_allele", "beta").row(0) == (
+        "G",
+        0.1,
+    )
+
+
+def test_z_scores_never_pass_for_log_odds(tmp_path):
+    (tmp_path / "z").write_text("snp ea oa eaf z n\nrs1 A G 0.2 -4 10000\n")
+    assert "not as log_odds" in GwasReader(tmp_path / "z", {"scale": "log_odds"}).summary.no_effects
+
+
+def test_a_frequency_of_no_stated_allele_is_pointed_out(read):
+    table, err = read("snp ea oa Freq beta se\nrs1 A G 0.2 -4 1\n")
+    assert table["eaf"].item() is None
+    assert "eaf=Freq" in err

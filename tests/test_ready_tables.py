@@ -42,7 +42,17 @@ def test_honours_mr_keep_and_drops_unusable_and_repeated_rows(estimate, saving):
     rejected = bad.with_columns(
         mr_keep=pl.Series(["FALSE", "NA", "TRUE"]), **{"se.outcome": pl.Series([1.0, 1.0, None])}
     )
-    fits = estimate(pl.concat([rejected, twosamplemr(), twosamplemr().head(2)]), **saving)
+    fits = estimate(
+        pl.concat(
+            [
+                rejected,
+                twosamplemr(),
+                twosamplemr().head(2),
+                twosamplemr(SNP=pl.lit("Total")).head(1),
+            ]
+        ),
+        **saving,
+    )
     assert fits.select("n_snps", "beta").row(0) == (40, mrflow.raps(*EFFECTS).beta)
     assert fits["status"].to_list() == ["ok", *["no selection p-values"] * 2]
 
@@ -70,6 +80,8 @@ def test_each_pair_of_a_table_is_estimated_apart(estimate):
     ("table", "cause"),
     [
         (twosamplemr(**{"effect_allele.outcome": pl.lit("C")}), "different alleles"),
+        (twosamplemr(**{"beta.outcome": pl.col("beta.outcome").exp()}), "like odds ratios"),
+        (twosamplemr(**{"pval.selection": pl.lit(7.3)}), "mlog10p_selection"),
         (twosamplemr(SNP=pl.lit("rs1")), "rs1 more than once"),
         (twosamplemr(mr_keep=pl.lit("WAHR")), "'WAHR'"),
         (twosamplemr().drop("se.outcome"), "lacks the columns se_outcome"),

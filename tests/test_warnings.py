@@ -127,3 +127,12 @@ def test_sample_overlap_between_any_two_of_the_studys_gwas(warnings):
     found = warnings(ldsc.with_columns(intercept_se=0.01, flag=None))
     assert len(found) == 1
     assert_only(found, "sample_overlap", "selection GWAS", "exposure GWAS", "0.200")
+
+
+def test_effects_with_no_sign(warnings):
+    found = dict(warnings(outcome=gwas("outcome").with_columns(BETA.abs())))
+    assert "no effect is negative" in found["effect_allele"]
+
+
+def test_exposure_and_outcome_the_wrong_way_round(warnings):
+    assert "direction" in dict(warnings(exposure=gwas("outcome"), outcome=gwas("exposure")))

@@ -70,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     clump.add_argument(
         "--samples", metavar="FILE", type=Path, help="the people of the panel to use"
     )
+    clump.add_argument("--panel-member", metavar="NAME", help="the PLINK set inside an archive")
     clump.add_argument(
         "--r2", metavar="R", type=_between(0, 1), default=0.001, help="default 0.001"
     )
@@ -101,11 +102,13 @@ def _read(args: argparse.Namespace) -> None:
     from mrflow.sumstats.reader import GwasReader
 
     reader = GwasReader(args.path, _entry(args) | {"n": args.n}, threads=_threads())
-    if reader.effect_allele_in_doubt:
+    if reader.effects_in_doubt:
         raise MrflowError(reader.summary.no_effects)
     _say(*reader.summary.detected())
     if reader.summary.no_effects:
         _say("It gives no effects, so it can only serve as a selection or `exclude` GWAS.")
+    elif name := reader.unused_frequency:
+        _say(f"{name} is not used. If it is the effect allele's frequency, name it as eaf={name}.")
     header = True
     for batch in reader:
         if batch.height:
@@ -130,7 +133,7 @@ def _clump(args: argparse.Namespace) -> None:
         )
         summary = parse_gwas(args.path, gwas, _entry(args), threads=_threads(), p_only=True)
         _say(*summary.detected(), *summary.counted())
-        parse_panel(files, variants, genotypes, sample_list=args.samples)
+        parse_panel(files, variants, genotypes, member=args.panel_member, sample_list=args.samples)
         leads, funnel = lead_variants(
             StoredGwas(gwas), Panel(variants, genotypes), r2=args.r2, kb=args.kb, threads=_threads()
         )

@@ -61,6 +61,18 @@ def disagreement(study: StudyResults) -> Iterator[str]:
         )
 
 
+def reverse_direction(study: StudyResults) -> Iterator[str]:
+    exposure, outcome, p = (
+        study.value("sensitivity", "value", method="steiger", quantity=name)
+        for name in ("r2_exposure", "r2_outcome", "p")
+    )
+    if outcome > exposure and p < DISAGREEMENT_P:
+        yield (
+            f"The significant instruments explain more of the outcome (r² = {outcome:.2g}) than of "
+            f"the exposure ({exposure:.2g}), by the Steiger test. The outcome may be the cause."
+        )
+
+
 def influential_variant(study: StudyResults) -> Iterator[str]:
     fit = study.fit("all")
     others = study.table("leave_one_out").drop_nulls("beta")

@@ -7,6 +7,7 @@ import polars as pl
 
 from mrflow.analysis.results import StudyResults
 from mrflow.sumstats.statistics import agrees_with_z, z_of_mlog10p
+from mrflow.sumstats.summary import UNSIGNED
 
 MIN_CASES = 3
 OVERLAP_P = 0.001
@@ -96,6 +97,15 @@ def opposed_effects(study: StudyResults) -> Iterator[str]:
             "give opposite effects. If they measure one trait, one has the wrong effect allele; "
             "if that is the exposure, the estimate has the wrong sign."
         )
+
+
+def unsigned_effects(study: StudyResults) -> Iterator[str]:
+    for role, name, notes in study.table("inputs").select("role", "dataset", "notes").rows():
+        if role in _ROLES[1:] and UNSIGNED in (notes or ""):
+            yield (
+                f"In the {role} GWAS ({name}), {UNSIGNED}. That is right only if its effect allele "
+                "is always the one that raises the trait. Otherwise its signs were lost."
+            )
 
 
 def p_values(study: StudyResults) -> Iterator[str]:

@@ -13,6 +13,8 @@ def find_warnings(results: RouteResults, ldsc: pl.DataFrame | None) -> pl.DataFr
         checks = (
             ("effect_allele", input_checks.allele_frequencies(study)),
             ("effect_allele", input_checks.opposed_effects(study)),
+            ("effect_allele", input_checks.unsigned_effects(study)),
+            ("direction", estimate_checks.reverse_direction(study)),
             ("no_estimate", estimate_checks.no_estimate(study)),
             ("genome_build", input_checks.genome_build(study)),
             ("p_values", input_checks.p_values(study)),

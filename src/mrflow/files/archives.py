@@ -52,16 +52,22 @@ def read_chunks(path: Path, member: str | None = None) -> Iterator[bytes]:
             return f"/{name}".lower().endswith(f"/{member}".lower())
         return not PurePosixPath(name).name.lower().startswith(("readme", "license", "md5"))
 
+    def require_one(count: int) -> None:
+        if count != 1:
+            cause = f"holds {count or 'no'} files" + f" named '{member}'" * bool(member)
+            names = ", ".join(list(dict.fromkeys(seen))[:20])
+            raise InputError(path, cause, f"Set `member`, or --member, to one of: {names}.")
+
+    if path.is_file() and zipfile.is_zipfile(
+        path
+    ):  # Its members can be counted before any is read.
+        require_one(sum(1 for _ in read_members(path, wanted)))
     found = 0
     for _, chunks in read_members(path, wanted):
         found += 1
         if found == 1:
             yield from chunks
-    if found != 1:
-        cause = (
-            f"holds {found or 'no'} files named '{member}'" if member else f"holds {found} files"
-        )
-        raise InputError(path, cause, f"Set `member` to one of: {', '.join(seen[:20])}.")
+    require_one(found)
 
 
 def is_archive(path: Path) -> bool:

@@ -109,7 +109,7 @@ def _number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
     negative = data[at] == _MINUS
     start = at + np.uint64(negative)
     whole, at = _digits(data, start, 0)
-    count, power = np.int64(at - start), 0
+    count, power = np.int64(at - start), np.int64(0)
     if data[at] == _POINT:
         start = at + _ONE
         whole, at = _digits(data, start, whole)

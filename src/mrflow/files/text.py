@@ -1,6 +1,7 @@
 """Any text file as blocks of whole UTF-8 lines that end in a line feed."""
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -16,7 +17,14 @@ def text_blocks(path: Path, member: str | None = None) -> Iterator[bytes]:
 
 
 def read_text(path: Path) -> str:
-    return b"".join(text_blocks(path)).decode()
+    """A small file whose words matter, so that a code page other than Windows-1252 is refused."""
+    raw = b"".join(read_chunks(path))
+    is_legacy = not _wide_encoding(raw) and "\ufffd" in raw.decode(errors="replace")
+    # Accented letters in Western text come singly or in pairs, and are no valid UTF-8.
+    if is_legacy and (found := re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", raw)):
+        line = raw.count(b"\n", 0, found.start()) + 1
+        raise InputError(path, f"line {line} is in an unknown encoding", "Save the file as UTF-8.")
+    return b"".join(as_text(path, iter([raw]))).decode()
 
 
 def as_text(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:

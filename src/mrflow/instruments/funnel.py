@@ -26,6 +26,5 @@ def why_empty(funnel: pl.DataFrame) -> str | None:
     if emptied.is_empty():
         return None
     step, reason = emptied.row(0)[:2]
-    return (
-        "no shared variants" if step == "intersect" else f"no instruments: the last were {reason}"
-    )
+    plain = {"start": "no instruments", "intersect": "no shared variants"}
+    return plain.get(step, f"no instruments: the last were lost as {reason}")

@@ -13,18 +13,20 @@ from mrflow.files.header import name_key
 from mrflow.files.text import text_blocks
 from mrflow.instruments.funnel import Funnel
 from mrflow.instruments.table import INPUTS, INSTRUMENTS, Selection, conformed
-from mrflow.sumstats import statistics
+from mrflow.sumstats import refusals, statistics
 
 _REQUIRED = ["beta_exposure", "se_exposure", "beta_outcome", "se_outcome"]
 _ROLES = ("selection", "exposure", "outcome")
 _TEXT = ("snp", "chrom", "effect_allele", "other_allele", "effect_allele_outcome", "mr_keep")
 _PAIR = ("exposure", "outcome", "id_exposure", "id_outcome")
+_SUMMARY_ROW = r"(?i)^(grand )?(totals?|sum|mean|average):?$"
 # Our name -> other names for it. Punctuation does not count, so beta.exposure needs no entry.
 _ALIASES = dict.fromkeys((*INSTRUMENTS, *_TEXT, *_PAIR), "") | {
     "snp": "rsid",
     "chrom": "chr chr.exposure",
     "pos": "pos.exposure",
-    "effect_allele": "effect_allele.exposure",
+    "effect_allele": "effect_allele.exposure ea ea.exposure a1.exposure",
+    "effect_allele_outcome": "ea.outcome a1.outcome",
     "other_allele": "other_allele.exposure",
     **{f"p_{role}": f"pval.{role}" for role in _ROLES},
     **{f"n_{role}": f"samplesize.{role}" for role in _ROLES[1:]},
@@ -98,7 +100,10 @@ def ready_selection(path: Path, rows: pl.DataFrame, malformed: int = 0) -> Selec
         funnel.remove("read", reason, funnel.remaining - rows.height)
     rows = rows.with_columns(pl.col(r"^(effect|other)_allele.*$").str.to_uppercase())
     _require_harmonised(path, rows)
+    _require_plausible(path, rows)
     if "snp" in rows.columns:
+        rows = rows.filter(~pl.col("snp").str.contains(_SUMMARY_ROW).fill_null(False))
+        funnel.remove("read", "a row of totals", funnel.remaining - rows.height)
         rows = _without_repeats(path, rows)
         funnel.remove("repeats", "further rows for one variant", funnel.remaining - rows.height)
     else:
@@ -136,6 +141,17 @@ def _require_harmonised(path: Path, rows: pl.DataFrame) -> None:
             raise InputError(path, cause, "Harmonise it first, or give mrflow the GWAS files.")
 
 
+def _require_plausible(path: Path, rows: pl.DataFrame) -> None:
+    for role in _ROLES:
+        own = _columns_of(rows, role)
+        if not own["p"].fill_nan(None).is_between(0, 1).all():
+            remedy = f"If they are −log10 p, call the column mlog10p_{role}."
+            raise InputError(path, f"the {role} p-values are not all between 0 and 1", remedy)
+        if role != "selection" and refusals.are_odds_ratios(own):
+            cause = f"the {role} effect is given as beta, but {refusals.LIKE_ODDS_RATIOS}"
+            raise InputError(path, cause, "Give log odds, with their standard errors.")
+
+
 def _without_repeats(path: Path, rows: pl.DataFrame) -> pl.DataFrame:
     unnamed = pl.col("snp").is_null()
     rows = rows.filter(unnamed | pl.struct("snp", *_REQUIRED).is_first_distinct())
@@ -145,10 +161,15 @@ def _without_repeats(path: Path, rows: pl.DataFrame) -> pl.DataFrame:
     return rows
 
 
+def _columns_of(rows: pl.DataFrame, role: str) -> pl.DataFrame:
+    """One GWAS's statistics, under the names that `sumstats` uses."""
+    names = {f"{name}_{role}": name for name in ("mlog10p", "p", "beta", "se")}
+    own = statistics.with_columns_or_null(rows, *names).rename(names)
+    return own if role == "selection" else own.drop("p_text", strict=False)
+
+
 def _mlog10p(rows: pl.DataFrame, role: str) -> pl.Series:
-    names = ("mlog10p", "p", "beta", "se")
-    own = statistics.with_columns_or_null(rows, *(f"{name}_{role}" for name in names))
-    own = own.rename({f"{name}_{role}": name for name in names})
-    own = own if role == "selection" else own.drop("p_text", strict=False)
-    derived = statistics.with_missing_p_from_z(statistics.with_mlog10p(own), Counter())
+    derived = statistics.with_missing_p_from_z(
+        statistics.with_mlog10p(_columns_of(rows, role)), Counter()
+    )
     return derived["mlog10p"].alias(f"mlog10p_{role}")

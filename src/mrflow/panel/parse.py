@@ -87,7 +87,12 @@ def _extract(archive: Path, prefix: str | None, folder: Path) -> Path:
             out.writelines(chunks)
     if sorted(taken) != list(PLINK_SUFFIXES):
         cause = f"does not hold exactly one PLINK set{f' named {prefix}' if prefix else ''}"
-        raise InputError(archive, cause, f"Set `member` to one of: {', '.join(sorted(offered))}.")
+        raise InputError(
+            archive,
+            cause,
+            "Set the panel's `member`, or --panel-member, to one of: "
+            f"{', '.join(sorted(offered))}.",
+        )
     return folder / "panel.bed"
 
 

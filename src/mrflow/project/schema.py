@@ -41,7 +41,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
         mark = getattr(error, "problem_mark", None)
         cause = f"{f'line {mark.line + 1}: ' if mark else ''}{getattr(error, 'problem', error)}"
         raise InputError(
-            path, cause, "Mend the YAML: indent with spaces, and write `key: value`."
+            path,
+            cause,
+            "Mend the YAML: write each key once, as `key: value`, indented with spaces.",
         ) from None
     if data and not isinstance(data, dict):
         raise InputError(

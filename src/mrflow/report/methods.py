@@ -5,6 +5,7 @@ from typing import Any
 
 from mrflow import __version__
 from mrflow.analysis.results import StudyResults
+from mrflow.report import words
 
 REFERENCES = (
     "Zhao Q, Chen Y, Wang J, Small DS. Powerful genome-wide design and robust statistical "
@@ -19,8 +20,15 @@ REFERENCES = (
     "Bulik-Sullivan B, Finucane HK, Anttila V, et al. Nat Genet 2015;47:1236 (LD score "
     "regression).",
 )
+_COMPARATORS = {
+    ("all", "ivw"): "inverse-variance weighting [2]",
+    ("all", "egger"): "MR-Egger [3]",
+    ("all", "egger_simex"): "MR-Egger with SIMEX [4]",
+    ("all", "weighted_median"): "the weighted median [5]",
+    ("significant", "weighted_mode"): "the weighted mode of the significant instruments [6]",
+}
 _PALINDROMES = {
-    "infer": "aligning palindromic variants by frequency and dropping those with one that was "
+    "infer": "aligning palindromic variants by frequency, or dropping them where a frequency was "
     "missing or between 0.42 and 0.58",
     "same_strand": "taking palindromic variants to be on the same strand",
     "drop": "dropping palindromic variants",
@@ -30,15 +38,10 @@ _PALINDROMES = {
 def methods_paragraph(
     study: StudyResults, route: str, settings: Mapping[str, Any], *, tested_overlap: bool
 ) -> str:
-    labels, count, strong = (
-        study.about["labels"],
-        study.fit("all").n_snps,
-        study.fit("significant").n_snps,
-    )
-    pair = f"{labels.get('exposure', 'the exposure')} on {labels.get('outcome', 'the outcome')}"
+    count, strong = study.fit("all").n_snps, study.fit("significant").n_snps
     sentences = [
-        f"We estimated the effect of {pair} by two-sample Mendelian randomization, using mrflow "
-        f"{__version__}."
+        f"We estimated the effect of {_trait(study, 'exposure')} on {_trait(study, 'outcome')} by "
+        f"two-sample Mendelian randomization, using mrflow {__version__}."
     ]
     if route == "published":
         sentences.append(
@@ -60,37 +63,41 @@ def methods_paragraph(
     if count == 1:
         sentences.append("With one instrument, the estimate is the Wald ratio.")
     elif count:
-        sentences.append(
-            "The main estimator was the robust adjusted profile score, with empirical Bayes "
-            "weights, overdispersion and Huber's score [1]."
-        )
-        others = {
-            "ivw": "inverse-variance weighting [2]",
-            "egger": "MR-Egger [3]",
-            "egger_simex": "MR-Egger with SIMEX [4]",
-            "weighted_median": "the weighted median [5]",
-        }
-        used = [text for method, text in others.items() if study.fit("all", method).ok]
-        used += ["the weighted mode of the significant instruments [6]"] * study.fit(
-            "significant", "weighted_mode"
-        ).ok
-        draws = f" ({settings['resamples']:,} resamples)" * (len(used) > 1)
-        checks = ["the mean F statistic", "Cochran's Q"] + [
-            "I²GX [4]",
-            "the Egger intercept",
-            "leave-one-out analysis",
-        ] * (count > 2)
-        checks += ["the Steiger test [7]"] * (
-            study.value("sensitivity", "value", method="steiger", quantity="p") >= 0
-        )
-        sentences.append(
-            f"We compared it with {_listed(used)}{draws}, and assessed it with {_listed(checks)}."
-        )
+        sentences += _estimation(study, settings["resamples"])
     if tested_overlap and not study.about["ready"]:
         sentences.append(
             "Sample overlap was tested with the cross-trait LD score regression intercept [8]."
         )
+    if (scale := words.scale_named(study.scale)) is not words.SLOPE:
+        sentences.append(f"Results are {scale.name.lower()}s per unit of the exposure.")
     return " ".join(sentences)
+
+
+def _trait(study: StudyResults, role: str) -> str:
+    sizes = study.table("instruments")[f"n_{role}"].drop_nulls().to_list()
+    size = f" (N up to {max(sizes):,.0f})" if sizes else ""
+    return study.about["labels"].get(role, f"the {role}") + size
+
+
+def _estimation(study: StudyResults, resamples: int) -> list[str]:
+    used = [
+        text
+        for (instruments, method), text in _COMPARATORS.items()
+        if study.fit(instruments, method).ok
+    ]
+    checks = ["the mean F statistic", "Cochran's Q"]
+    if study.fit("all").n_snps > 2:
+        checks += ["I²GX [4]", "the Egger intercept", "leave-one-out analysis"]
+    if study.value("heterogeneity", "p", weights="mle") >= 0:
+        checks.append("a test of heterogeneity by instrument strength [1]")
+    if study.value("sensitivity", "value", method="steiger", quantity="p") >= 0:
+        checks.append("the Steiger test [7]")
+    draws = f" ({resamples:,} resamples)" if len(used) > 1 else ""
+    return [
+        "The main estimator was the robust adjusted profile score, with empirical Bayes weights, "
+        "overdispersion and Huber's score [1].",
+        f"We compared it with {_listed(used)}{draws}, and assessed it with {_listed(checks)}.",
+    ]
 
 
 def _selection(study: StudyResults, panel: str) -> list[str]:
@@ -115,10 +122,10 @@ def _selection(study: StudyResults, panel: str) -> list[str]:
             f"We kept the {left['exclude']:,} with p > {about['exclude_p']:g} in "
             f"{_listed(about['exclude_labels'])}."
         )
-    threshold = "" if about["conventional"] else ", with no p-value threshold,"
+    threshold = "" if about["conventional"] else " and with no p-value threshold"
     sentences.append(
-        f"Clumping at r² {about['r2']:g} within {about['kb']:,g} kb in {panel}{threshold} left "
-        f"{left['clump']:,} instruments."
+        f"Clumping the {left['panel']:,} that were in {panel}, at r² {about['r2']:g} within "
+        f"{about['kb']:,g} kb{threshold}, left {left['clump']:,} instruments."
     )
     return sentences
 

@@ -69,6 +69,7 @@ def render_page(
             "label": study.label,
             "about": " ".join(study.about["labels"].values()),
             "finding": _finding(study, truth.get(name)),
+            "unchecked": _unchecked(study),
             "warnings": messages.get(name, []),
             "tables": [
                 tables.detailed_table("", "", [study]),
@@ -119,10 +120,21 @@ def _finding(study: StudyResults, truth: float | None) -> str:
     return f"{scale.name} {scale.interval(fit)}, {words.p_phrase(fit.p)}{known}"
 
 
+def _unchecked(study: StudyResults) -> str:
+    rows = study.table("instruments")
+    blind = [
+        role for role in ("exposure", "outcome") if rows.height and not rows[f"eaf_{role}"].count()
+    ]
+    return (
+        f"The effect allele of the {' and '.join(blind)} could not be checked against frequencies, "
+        "because it has none." * bool(blind)
+    )
+
+
 def _study_tables(study: StudyResults) -> list[Table]:
     funnel = Table(
         "",
-        "Funnel: the variants that each step removed.",
+        "The variants that each step of selection removed (funnel.tsv).",
         ["Step", "Reason", "Removed", "Remaining"],
         text_columns=2,
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mrflow.analysis.results import Fit
 from mrflow.report.words import SIMULATED, Scale
 
-BLUE_NOTE = "Blue marks an interval that includes no effect."
+BLUE_NOTE = "Blue marks a result that is not statistically significant."
 
 
 class Cell(NamedTuple):

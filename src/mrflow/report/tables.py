@@ -8,6 +8,10 @@ from mrflow.analysis.results import RouteResults, StudyResults
 from mrflow.report import words
 from mrflow.report.table import BLUE_NOTE, Cell, Table, interval_cell
 
+HETEROGENEITY_NOTE = (
+    "The heterogeneity p tests whether residuals vary with instrument strength. "
+    "It is not Cochran's Q."
+)
 _ROLES = ("selection", "exposure", "outcome")
 
 
@@ -61,7 +65,7 @@ def design_table(studies: Iterable[StudyResults]) -> Table:
 def summary_table(studies: Iterable[StudyResults]) -> Table:
     caption = (
         "RAPS with shrinkage weights, overdispersion and Huber's score (the Wald ratio for one "
-        f"SNP), per unit of exposure, with 95% intervals. {BLUE_NOTE}"
+        f"SNP), per unit of exposure, with 95% intervals. {BLUE_NOTE} {HETEROGENEITY_NOTE}"
     )
     table = Table(
         "results",
@@ -85,9 +89,10 @@ def detailed_table(
 ) -> Table:
     """The layout of the paper's appendix."""
     caption += (
-        " Entries are estimates (standard errors). Significant means p ≤ 5e-8 in the selection "
-        "GWAS. The last rows are RAPS, by overdispersion and score. p₁ is NA where the prior has "
-        "one component."
+        " Entries are slopes (standard errors) on the outcome's own scale, such as log odds. "
+        "Significant means p ≤ 5e-8 in the selection GWAS. The last rows are RAPS, by "
+        "overdispersion and score; the main estimate is shrinkage, τ² ≠ 0 and Huber, on all SNPs. "
+        "p₁, σ₁ and σ₂ are its prior, with p₁ NA where that has one component."
     )
     groups = [Cell(""), *(Cell(title, 2) for title in words.SET_NAMES.values())]
     table = Table(name, caption, ["", *list(words.WEIGHT_NAMES.values()) * len(SETS)], groups)
@@ -158,6 +163,12 @@ def _sensitivity_column(study: StudyResults, instruments: str) -> dict[str, str]
         values = {name: value for (source, name), value in found.items() if source == method}
         return f"{text.format(**values)}, {words.p_phrase(values[quantity])}"
 
+    forward = found.get(("steiger", "r2_exposure"), 0) > found.get(("steiger", "r2_outcome"), 0)
+    steiger = (
+        "{r2_exposure:.2g} > {r2_outcome:.2g}"
+        if forward
+        else "REVERSED: {r2_exposure:.2g} < {r2_outcome:.2g}"
+    )
     return {
         "Mean F": words.number(found.get(("strength", "mean_f")), 1),
         "I²GX": words.number(found.get(("strength", "i2_gx")), 2),
@@ -165,7 +176,5 @@ def _sensitivity_column(study: StudyResults, instruments: str) -> dict[str, str]
         "Egger intercept (SE)": tested(
             "egger", "intercept_p", "{intercept:.2g} ({intercept_se:.2g})"
         ),
-        "Steiger r², exposure vs outcome": tested(
-            "steiger", "p", "{r2_exposure:.2g} vs {r2_outcome:.2g}"
-        ),
+        "Steiger r², exposure vs outcome": tested("steiger", "p", steiger),
     }

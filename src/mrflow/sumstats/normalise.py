@@ -100,14 +100,11 @@ def _with_alleles(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_clean_frequency(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
-    frame = statistics.with_columns_or_null(frame, "eaf")
-    valid = frame["eaf"].is_between(0, 1)
-    if valid.all():
-        return frame
-    tally.notes["frequency outside 0 to 1, taken as missing"] += int(
-        (~valid & frame["eaf"].is_not_nan()).sum()
-    )
-    return frame.with_columns(eaf=pl.when(valid).then("eaf"))
+    if "eaf" not in frame.columns:
+        return statistics.with_columns_or_null(frame, "eaf")
+    valid = frame["eaf"].is_between(0, 1).fill_null(False)
+    tally.notes["frequency missing, or not a number from 0 to 1"] += int((~valid).sum())
+    return frame if valid.all() else frame.with_columns(eaf=pl.when(valid).then("eaf"))
 
 
 def _without(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr], tally: Tally) -> pl.DataFrame:

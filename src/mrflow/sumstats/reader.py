@@ -19,7 +19,7 @@ from mrflow.sumstats.detect import detect, known_names
 from mrflow.sumstats.normalise import normalise
 from mrflow.sumstats.roles import ROLES
 from mrflow.sumstats.statistics import SMALLEST_EXACT_P
-from mrflow.sumstats.summary import Summary, Tally
+from mrflow.sumstats.summary import UNSIGNED, Summary, Tally
 
 
 class GwasReader:
@@ -39,8 +39,11 @@ class GwasReader:
         refusals.require_ids_and_p(table, found)
         if not (p_only and found.has("p", "mlog10p")):
             refusals.refuse_odds_ratios_as_beta(table, found)
-        problem = refusals.why_no_effects(table, found, has_n=bool(self._default_n))
+        problem = refusals.why_no_effects(table, found, entry)
         self._needs_effects = problem is None and not p_only
+
+        self.effects_in_doubt = problem is not None and found.has("beta", "odds_ratio", "z")
+        self.unused_frequency = refusals.unused_frequency(table, found)
 
         keys = [name_key(name) for name in table.names]
         self._wanted = {
@@ -60,19 +63,24 @@ class GwasReader:
             no_effects=str(problem) if problem else None,
         )
 
-    @property
-    def effect_allele_in_doubt(self) -> bool:
-        return self._found.has("beta", "odds_ratio", "z") and not self._found.has("effect_allele")
-
     def __iter__(self) -> Iterator[pl.DataFrame]:
-        total = self.summary.tally
+        total, negative = self.summary.tally, False
         for frame, tally in in_threads(self._convert, self._table.batches(), self._threads):
             total.add(tally)
+            negative = negative or (frame["beta"] < 0).any()
             yield frame
         if total.kept == 0:
             reasons = "; ".join(f"{count:,}: {why}" for why, count in total.dropped.items())
             cause = f"has no usable rows ({reasons})" if reasons else "has a header and no rows"
             raise InputError(self._table.path, cause, "Check the file and its `columns`.")
+        # That one layout codes every variant by the allele that raises the trait.
+        if (
+            self._needs_effects
+            and not negative
+            and total.kept >= 50
+            and self.summary.layout != "glgc_2013"
+        ):
+            total.notes[UNSIGNED] = total.kept
         if self.summary.scale is None and any("odds ratio" in note for note in total.notes):
             is_hazard = name_key(self.summary.columns["odds_ratio"]) == "hazardratio"
             self.summary.scale = "log_hazard" if is_hazard else "log_odds"

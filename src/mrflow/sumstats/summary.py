@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 MAX_NAMED = 50
+UNSIGNED = "no effect is negative"
 # Rows that a layout holds beside its results. Dropping them loses nothing.
 NOT_ADDITIVE, LOW_CONFIDENCE = "not the additive test", "flagged as low confidence"
 BY_DESIGN = (NOT_ADDITIVE, LOW_CONFIDENCE)

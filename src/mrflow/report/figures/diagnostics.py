@@ -17,7 +17,7 @@ _TICKS = np.array([0, 1, 5, 10, 20, 50, 100, 200])
 
 
 def diagnostics_figure(studies: Sequence[StudyResults]) -> Figure:
-    figure, rows = style.grid(len(studies), 4, row_height=1.25)
+    figure, rows = style.grid(len(studies), 4, row_height=1.25, top=0.55)
     for study, axes in zip(studies, rows, strict=True):
         for (weights, title), scatter, qq in zip(
             words.WEIGHT_NAMES.items(), axes[::2], axes[1::2], strict=True
@@ -35,13 +35,10 @@ def diagnostics_figure(studies: Sequence[StudyResults]) -> Figure:
                 continue
             _against_weight(scatter, residuals)
             _quantiles(qq, residuals["residual"].to_numpy())
-            scatter.set_title(f"{title} weights")
-            qq.set_title(
-                "Heterogeneity "
-                f"{words.p_phrase(study.value('heterogeneity', 'p', weights=weights))}",
-                x=-0.15,
-            )
-        style.row_title(axes[0], study.label)
+            p = words.p_phrase(study.value("heterogeneity", "p", weights=weights))
+            scatter.set_title(f"{title} weights\nHeterogeneity {p}", size=7, x=-0.1)
+            qq.set_title("Q-Q plot", size=7)
+        style.row_title(axes[0], study.label, above=27)
     return figure
 
 

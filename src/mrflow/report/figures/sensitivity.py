@@ -120,4 +120,4 @@ def _influence(axes: Axes, study: StudyResults) -> None:
     axes.set_yticks(
         range(rows.height), [style.shortened(name or "unnamed", 13) for name in rows["snp"]], size=6
     )
-    axes.set(title="Leave one out", xlabel="RAPS estimate")
+    axes.set(title="Leave one out", xlabel="RAPS slope")

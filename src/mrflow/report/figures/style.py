@@ -68,12 +68,12 @@ def grid(
     return figure, axes
 
 
-def row_title(axes: Axes, text: str) -> None:
+def row_title(axes: Axes, text: str, *, above: float = 19) -> None:
     # Not bold: embedding a second face would add a third to the time of every PDF.
     axes.annotate(
         shortened(text, 80),
         (0, 1),
-        (-34, 19),
+        (-34, above),
         "axes fraction",
         "offset points",
         size=9,
