@@ -4,6 +4,10 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
+# Loaded from git, Snakemake resolves no include from a path that has no folder in it.
+if getattr(workflow.included_stack[-1], "path", None) == "Snakefile":
+    workflow.included_stack[-1].path = "./Snakefile"
+
 
 if Path("config/config.yaml").exists():
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 class Cost(NamedTuple):
     seconds: float
     gigabytes: float  # The peak resident memory of the largest process.
+    processor_seconds: float
 
 
 def measure(*command: object, cwd: Path | None = None, env: dict[str, str] | None = None) -> Cost:
@@ -26,7 +27,9 @@ def measure(*command: object, cwd: Path | None = None, env: dict[str, str] | Non
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(output.decode()[-3000:])
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9)
+    return Cost(
+        time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9, usage.ru_utime + usage.ru_stime
+    )
 
 
 def snakemake(project: Path, *arguments: object) -> Cost:

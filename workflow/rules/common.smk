@@ -19,7 +19,10 @@ from mrflow.report.figures.captions import CAPTIONS
 ENVIRONMENT = "../../envs/mrflow.yaml"
 LARGE_BYTES = 30_000_000
 GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
-STUDY_FILES = ("instruments.tsv", "estimates.tsv", "sensitivity.tsv")  # One of each stage.
+STUDY_FILES = expand(
+    "{name}.tsv",
+    name="instruments funnel inputs estimates priors heterogeneity residuals leave_one_out sensitivity signal".split(),
+)
 
 
 wildcard_constraints:

@@ -1,0 +1,3 @@
+x:
+  url: http://localhost/x.tsv
+  scale: log_odds

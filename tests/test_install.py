@@ -1,0 +1,126 @@
+"""Installing from git, loading as a module, and upgrading."""
+
+import re
+import shutil
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from support import HEADLINE, ROOT, jobs_run, run, snakemake, tsv
+from support.installs import install
+from support.projects import one_study
+from support.study import EFFECT
+
+import mrflow
+
+TRACKED = (
+    "src",
+    "scripts",
+    "workflow",
+    "config",
+    "envs",
+    "profiles",
+    "Snakefile",
+    "pyproject.toml",
+    "README.md",
+    "LICENSE",
+    ".gitignore",
+)
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a commit, so that uncommitted changes are tested too."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in TRACKED:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    for command in (
+        "init -q -b main",
+        "add .",
+        "-c user.name=Test -c user.email=test@example.org commit -qm All",
+    ):
+        run("git", *command.split(), cwd=folder)
+    return folder
+
+
+def test_a_git_install_plans_the_demo_and_an_upgrade_recomputes(repository, tmp_path):
+    python = install(f"git+{repository.as_uri()}", tmp_path / "venv")
+    run("mrflow", "init", project := tmp_path / "project", python=python)
+    assert jobs_run(snakemake(project, "demo", "--dry-run", python=python))["estimate"] == 15
+    parsed = "resources/demo/sumstats/c4d.arrow"
+    snakemake(project, parsed, python=python)
+
+    (version_file,) = tmp_path.glob("venv/lib/*/site-packages/mrflow/__init__.py")
+    version_file.write_text(version_file.read_text().replace(mrflow.__version__, "99.0.0.1"))
+    assert jobs_run(snakemake(project, parsed, "--dry-run", python=python))["parse_gwas"] == 1
+
+
+def load_as_module(project, source, prefix):
+    (project / "Snakefile").write_text(
+        'import mrflow\nconfigfile: "config/config.yaml"\n'
+        f'module mr:\n    snakefile: {source}\n    config: config\n    prefix: "{prefix}"\n'
+        "use rule * from mr as mr_*\n"
+        f'rule mine:\n    input: "{prefix}results/gwas/estimates.tsv"\n'
+        '    output: "mine.tsv"\n    shell: "cp {input} {output}"\n'
+    )
+
+
+def test_its_rules_load_from_a_git_source(repository, tmp_path):
+    load_as_module(
+        one_study(tmp_path),
+        f'gitfile("{repository}", path="workflow/Snakefile", ref="main")',
+        "mr/",
+    )
+    assert "mr_estimate" in snakemake(tmp_path, "--list-rules")
+
+
+def test_another_workflow_runs_it_as_a_module(tmp_path):
+    load_as_module(project := one_study(tmp_path), "mrflow.snakefile()", "mr/")
+    assert jobs_run(snakemake(project, "mr_gwas", "--dry-run"))["mr_report_page"] == 1
+    snakemake(project, "mine")
+    fit = tsv(project / "mine.tsv").filter(instruments="all", method=HEADLINE).row(0, named=True)
+    assert fit["beta"] == pytest.approx(EFFECT, abs=3 * fit["se"])
+
+
+def test_the_conda_environment_and_the_lock_agree_with_pyproject():
+    required = map(
+        Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    )
+    locked = dict(
+        re.findall(r"(?m)^(\S+)==(\S+)", (ROOT / "requirements.lock").read_text().lower())
+    )
+    conda = dict(
+        item.split("=")
+        for item in yaml.safe_load((ROOT / "envs/mrflow.yaml").read_text())["dependencies"]
+        if "=" in item
+    )
+    conda_names = {
+        "isal": "python-isal",
+        "matplotlib": "matplotlib-base",
+        "snakemake": "snakemake-minimal",
+    }
+    for requirement in required:
+        assert (
+            conda.pop(conda_names.get(requirement.name, requirement.name))
+            == locked[requirement.name]
+        )
+        assert locked[requirement.name] in requirement.specifier
+    assert conda == {"python": "3.11"}
+
+
+def test_the_citation_has_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == mrflow.__version__
+
+
+def test_a_job_keeps_to_its_threads(tmp_path):
+    code = (
+        "from mrflow.runtime import start_job; start_job('log', 1)\n"
+        "import numpy, polars, pyarrow, scipy.linalg, threadpoolctl\n"
+        "blas = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
+        "print(len(blas) > 0, {polars.thread_pool_size(), pyarrow.cpu_count(), *blas})"
+    )
+    assert (
+        run(sys.executable, "-c", code, cwd=tmp_path, env={"OMP_NUM_THREADS": "8"}) == "True {1}\n"
+    )

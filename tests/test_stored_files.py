@@ -1,0 +1,68 @@
+"""Files that a release stored must open in every later one. Never rewrite those in stored/."""
+
+from contextlib import chdir
+
+import polars as pl
+import pytest
+import yaml
+from support import ROOT
+
+from mrflow.download.fetch import Downloader
+from mrflow.errors import InputError
+from mrflow.files import stored
+from mrflow.instruments.ready import read_one_ready
+from mrflow.instruments.select import Recipe, select_instruments
+from mrflow.panel.store import Panel
+from mrflow.project.project import Project
+from mrflow.sumstats.store import StoredGwas
+
+FIRST = ROOT / "tests/stored/1"
+
+
+def test_configuration_and_downloads():
+    with chdir(FIRST):
+        project = Project.load(yaml.safe_load((FIRST / "config/config.yaml").read_text()))
+    assert project.recipe("s")["r2"] == 0.01
+    (source,) = (source for source in project.sources.values() if source.name == "x")
+    file = Downloader(project.settings).stored(source, FIRST / "downloads" / source.key)
+    assert file.read_text().startswith("snp\t")
+
+
+def test_parsed_files_give_the_stored_instruments():
+    gwas, panel = (
+        StoredGwas(FIRST / "x.arrow"),
+        Panel(FIRST / "variants.arrow", FIRST / "genotypes.bin"),
+    )
+    found = select_instruments(Recipe(None, "x", "x"), {"x": gwas}, panel).instruments
+    assert found.select("snp", "effect_allele", "beta_exposure", "eaf_panel").rows() == [
+        ("rs1", "G", 0.5, 0.25),
+        ("v3", "C", -0.4, 0.5),
+    ]
+    columns = [
+        "snp",
+        "effect_allele",
+        "other_allele",
+        "beta_outcome",
+        "se_outcome",
+        "mlog10p_selection",
+    ]
+    assert (
+        read_one_ready(FIRST / "instruments.tsv")
+        .instruments.select(columns)
+        .equals(found.select(columns))
+    )
+    assert gwas.summary.tally.dropped.total() == 1
+
+
+def test_a_later_format_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(stored, "FORMAT_VERSION", 2)
+    with stored.writing_stored(tmp_path / "later") as writer:
+        writer.write(pl.DataFrame({"rsid": [1]}))
+    with pytest.raises(InputError, match="Upgrade mrflow"):
+        stored.Stored(tmp_path / "later")
+
+
+def test_a_damaged_file_is_named(tmp_path):
+    (tmp_path / "x.arrow").write_bytes((FIRST / "x.arrow").read_bytes()[:-9])
+    with pytest.raises(InputError, match=r"x\.arrow: is damaged"):
+        StoredGwas(tmp_path / "x.arrow")
