@@ -57,4 +57,5 @@ include: "workflow/rules/paper.smk"
 
 
 onstart:
+    lift_local_rate_limit()
     require_downloads_reachable()

@@ -14,7 +14,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
 from mrflow.project.scaffold import init_project
 
-EXPOSURES, OUTCOMES, VARIANTS, FURTHER = 10, 30, 5000, 20
+EXPOSURES, OUTCOMES, VARIANTS, FURTHER = 10, 30, 2000, 10
 
 
 def rows(start: int, stop: int) -> str:

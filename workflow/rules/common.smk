@@ -21,7 +21,8 @@ LARGE_BYTES = 30_000_000
 GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
 STUDY_FILES = expand(
     "{name}.tsv",
-    name="instruments funnel inputs estimates priors heterogeneity residuals leave_one_out sensitivity signal".split(),
+    name=["instruments", "funnel", "inputs", "estimates", "priors"]
+    + ["heterogeneity", "residuals", "leave_one_out", "sensitivity", "signal"],
 )
 
 
@@ -74,6 +75,12 @@ def parse_threads(wildcards):
 
 def selection_threads(wildcards):
     return threads_for(wildcards.route, study_datasets(wildcards))
+
+
+def lift_local_rate_limit():
+    """It protects clusters only, and Snakemake 9.27 keeps a timer going for each job ever run."""
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def any_of(names):
