@@ -1,0 +1,54 @@
+"""The manual says what the code declares."""
+
+import re
+
+import pytest
+from support import ROOT, tsv
+
+from mrflow.analysis.estimates import ESTIMATES
+from mrflow.analysis.overlap import LDSC
+from mrflow.instruments.table import INSTRUMENTS
+from mrflow.paper.scorecard import SCORECARD
+from mrflow.project.schema import load_schema
+from mrflow.sumstats.layouts import LAYOUTS
+from mrflow.sumstats.roles import ROLES
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("schema", ["config", "dataset", "studies"])
+def test_every_setting_is_described_as_in_its_schema(schema):
+    page = (ROOT / "config/README.md").read_text()
+    for name, spec in load_schema(schema)["properties"].items():
+        group = {f"{name}.{key}": item for key, item in spec.get("properties", {}).items()}
+        for key, item in (group if spec.get("default") == {} else {name: spec}).items():
+            assert re.search(rf"`{re.escape(key)}` \|.*{re.escape(item['description'])}", page), key
+
+
+def test_roles_layouts_and_result_columns_are_listed():
+    assert list(load_schema("dataset")["properties"]["columns"]["properties"]) == list(ROLES)
+    manual = "".join(page.read_text() for page in PAGES)
+    expected = [f"`{name}` | {role.meaning}" for name, role in ROLES.items()] + [
+        f"`{layout.name}`" for layout in LAYOUTS
+    ]
+    expected += [" ".join(schema) for schema in (ESTIMATES, INSTRUMENTS, LDSC, SCORECARD)]
+    assert [text for text in expected if text not in manual] == []
+
+
+def test_the_readme_gives_the_snapshots_score():
+    verdicts = tsv(ROOT / "results/reference/scorecard.tsv")["verdict"]
+    readme = (ROOT / "README.md").read_text()
+    assert [
+        count
+        for count in (len(verdicts), *verdicts.value_counts()["count"])
+        if f" {count:,} " not in readme
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / file).exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text())
+            assert anchor in [re.sub(r"\W+", "-", heading.lower()) for heading in headings]
