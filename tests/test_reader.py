@@ -166,6 +166,7 @@ def test_a_formula_stays_text(read):
     ("content", "cause"),
     [
         (b"", "is empty"),
+        (HEADER + "rs1 A G 3 1 .3 9\nrs2 A G 3 1 .3 9\n", "wrong number of fields"),
         (HEADER, "no rows"),
         (HEADER + "rs1 A G 1 0 .3\n", "no usable rows"),
         (b"\n<!DOCTYPE html><html>Not found</html>", "web page"),

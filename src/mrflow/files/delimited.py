@@ -114,8 +114,8 @@ class DelimitedTable:
 
 
 def _has_row_names(rows: list[list[str]], width: int) -> bool:
-    """R writes a first column of row names, and gives it no heading."""
-    full = all(len(row) == width + 1 and row[-1] for row in rows)
+    """R writes a first column of row numbers, and gives it no heading."""
+    full = all(len(row) == width + 1 and row[0].isdigit() and row[-1] for row in rows)
     return bool(rows) and full and len({row[0] for row in rows}) == len(rows)
 
 
