@@ -18,10 +18,9 @@ _LINES = (
 
 def sensitivity_figure(study: StudyResults) -> Figure:
     figure, ((scatter, funnel, influence),) = style.grid(1, 3, row_height=1.7)
-    box = influence.get_position()
-    influence.set_position(
-        (box.x0 + 0.04, box.y0, box.width - 0.04, box.height)
-    )  # Room for the names.
+    for axes, room in ((scatter, 0.02), (influence, 0.04)):  # For small effects, and for names.
+        box = axes.get_position()
+        axes.set_position((box.x0 + room, box.y0, box.width - room, box.height))
     columns = ("beta_exposure", "beta_outcome", "se_exposure", "se_outcome")
     x, y, sx, sy = study.table("instruments").select(columns).cast(pl.Float64).to_numpy().T
     x, y, strong = np.abs(x), np.where(x < 0, -y, y), (x / sx) ** 2 > _STRONG_F
