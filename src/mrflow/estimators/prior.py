@@ -1,13 +1,14 @@
 """The spike-and-slab prior on instrument strength (Zhao et al., arXiv:1804.07371)."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mrflow.compiled import kernel
 from mrflow.estimators.model import Floats
-from mrflow.estimators.solvers import minimum_within
+from mrflow.estimators.solvers import SAME_VALUE, minimum_within, sharpened
 
 P1_BOUNDS = (0.01, 0.99)
 MIN_SIGMA = 0.01
@@ -28,13 +29,20 @@ def fit_prior(z: Floats) -> Prior:
     least = math.log1p(MIN_SIGMA**2)
     variance_bounds = (least, math.log(max(squares[-1], 2.0)))
     bounds = [P1_BOUNDS, variance_bounds, variance_bounds]
+    deviance = partial(_mean_deviance, squares)
     fits = []
     for p1 in _STARTING_P1:
         split = max(1, int(p1 * len(squares)))
         spike, slab = squares[:split].mean(), squares[min(split, len(squares) - 1) :].mean()
         start = [p1, math.log(max(spike, 1.05)), math.log(max(slab, 1.5))]
-        fits.append(minimum_within(lambda at: _mean_deviance(at, squares), start, bounds))
-    p1, *log_variances = min(fits, key=lambda fit: fit[0])[1]
+        fits.append(minimum_within(deviance, start, bounds))
+    lowest, best = min(fits, key=lambda fit: fit[0])
+    pooled = math.log(max(squares.mean(), 1 + MIN_SIGMA**2))
+    one_component = np.array([0.5, pooled, pooled])  # Any p1 would do, and no search settles.
+    if deviance(one_component)[0] <= lowest + SAME_VALUE:
+        p1, *log_variances = one_component
+    else:
+        p1, *log_variances = sharpened(deviance, best, bounds)
     first, second = (math.sqrt(math.expm1(value)) for value in log_variances)
     return (
         Prior(float(p1), first, second) if first <= second else Prior(float(1 - p1), second, first)
@@ -51,7 +59,7 @@ def marginal_density(prior: Prior, z: Floats) -> Floats:
 
 
 @kernel(error_model="numpy")
-def _mean_deviance(parameters: Floats, squares: Floats) -> tuple[float, Floats]:
+def _mean_deviance(squares: Floats, parameters: Floats) -> tuple[float, Floats]:
     """Negative log-likelihood per instrument, and its gradient, in p1 and two log variances."""
     p1, log_v1, log_v2 = parameters[0], parameters[1], parameters[2]
     v1, v2 = math.exp(log_v1), math.exp(log_v2)

@@ -19,11 +19,13 @@ import scipy
 from mrflow.estimators.model import Floats
 from mrflow.shortcuts import is_checked
 
+SAME_VALUE = 1e-12  # Minima that are this close differ by rounding.
 _EPSILON = sys.float_info.epsilon
 _FTOL, _GTOL = 1e-14, 1e-9
 _CORRECTIONS, _LINE_SEARCHES, _MOST_STEPS = 10, 20, 15_000  # SciPy's defaults.
 _NEW_ITERATE, _WANTS_VALUES, _BOTH_BOUNDS = 1, 3, 2  # The codes of L-BFGS-B.
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_NUDGE, _FLAT = 1e-6, 1e-5  # For the curvature: its step, and the least that counts.
 
 
 @cache
@@ -88,6 +90,26 @@ def minimum_within(
         elif task[0] != _NEW_ITERATE:
             break
     return value, at
+
+
+def sharpened(
+    function: Callable[[Floats], tuple[float, Floats]],
+    at: Floats,
+    bounds: Sequence[tuple[float, float]],
+) -> Floats:
+    """A minimum after one Newton step, in the directions that are neither bounded nor flat.
+
+    A search that compares values finds only eight digits, and the rest vary with the processor.
+    """
+    low, high = np.transpose(bounds)
+    free = np.eye(len(at))[(low < at) & (at < high)]
+    value, gradient = function(at)
+    changes = np.reshape([function(at + _NUDGE * axis)[1] - gradient for axis in free], free.shape)
+    curvatures, directions = np.linalg.eigh(changes @ free.T / _NUDGE)
+    is_curved = curvatures > _FLAT
+    axes = directions.T[is_curved] @ free
+    better = np.clip(at - (axes @ gradient / curvatures[is_curved]) @ axes, low, high)
+    return better if function(better)[0] <= value + SAME_VALUE else at
 
 
 def minimum_between(
