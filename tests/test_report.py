@@ -20,6 +20,7 @@ from mrflow.report.answers import answer
 from mrflow.report.doubts import doubts
 from mrflow.report.figures.drawings import save_drawings, study_drawings
 from mrflow.report.figures.overview import overview_pages
+from mrflow.report.figures.sensitivity import sensitivity_figure
 from mrflow.report.figures.style import save
 from mrflow.report.workbook import Sheet, write_workbook
 from mrflow.shortcuts import is_checked
@@ -130,6 +131,13 @@ def japanese(tmp_path):
     results = ready(tmp_path)
     results.studies["s"].label = results.about["s"]["label"] = JAPANESE
     return results
+
+
+def test_a_pdf_embeds_its_font_once_and_keeps_its_minus_signs(tmp_path):
+    figure = sensitivity_figure(ready(tmp_path, beta=-0.3).studies["s"])
+    save([figure], tmp_path / "sensitivity", simulated=False)
+    assert (tmp_path / "sensitivity.pdf").read_bytes().count(b"/FontFile2") == 1
+    assert "−0.3" in pdf_text(tmp_path / "sensitivity.pdf")
 
 
 @pytest.mark.filterwarnings("error:Glyph")

@@ -68,6 +68,9 @@ def grid(
     for panel in figure.axes:
         panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        for label in (panel.xaxis.label, panel.yaxis.label):
+            if hasattr(label, "set_fontfeatures"):  # A ligature would embed the font again.
+                label.set_fontfeatures(["-liga"])
     return figure, axes
 
 
@@ -106,10 +109,11 @@ def explain_absence(axes: Axes, reason: str) -> None:
 def save(pages: list[Figure], stem: Path, *, simulated: bool, dpi: int = 300) -> None:
     """As a PDF of every page, and a PNG of the first."""
     # Type 42 cannot embed the PostScript outlines that many Chinese and Japanese fonts have.
-    has_more_fonts = sum(map(_choose_fonts, pages)) > 0
+    font_type = 3 if sum(map(_choose_fonts, pages)) else 42
     with (
         warnings.catch_warnings(),
-        mpl.rc_context({"pdf.fonttype": 3 if has_more_fonts else 42}),
+        # The PDF writer reads both. If they differ, it embeds a font again for the minus sign.
+        mpl.rc_context({"pdf.fonttype": font_type, "ps.fonttype": font_type}),
         atomic(Path(f"{stem}.pdf")) as pdf,
         atomic(Path(f"{stem}.png")) as png,
     ):
