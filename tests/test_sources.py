@@ -12,6 +12,7 @@ from support import tsv
 from support.reading import flags, proposed
 from support.study import gwas, plain
 
+from mrflow.errors import InputError
 from mrflow.files import archives
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
@@ -81,6 +82,22 @@ def test_a_gene_that_only_annotates_is_no_trait(read):
     between_two = pl.concat([annotated, annotated.with_columns(gene=pl.lit("NEXT"))])
     assert read(between_two).height == 2 * ROWS.height
     assert read(annotated.rename({"gene": "protein"}), "--where", "protein=*").height == ROWS.height
+
+
+def test_a_second_gene_is_noticed_at_the_end_of_a_file_too_long_to_remember(tmp_path):
+    first = pl.select(snp=pl.format("rs{}", pl.int_range(1, 1_000_001))).with_columns(
+        effect_allele=pl.lit("A"), other_allele=pl.lit("G"), beta=0.1, se=0.1, gene=pl.lit("ONE")
+    )
+
+    def parse(again):
+        second = first.head(again).with_columns(beta=-0.1, gene=pl.lit("TWO"))
+        pl.concat([first, second]).write_csv(tmp_path / "long.csv")
+        return parse_gwas(tmp_path / "long.csv", tmp_path / "long.arrow", {})
+
+    # Each repeat makes two rows, so these are 0.8% and 1.2% of the file.
+    assert parse(4_000).tally.kept == 1_004_000
+    with pytest.raises(InputError, match="gene has 2 values, for the same variants"):
+        parse(6_000)
 
 
 def vcf(*traits):

@@ -25,6 +25,7 @@ _MAYBE_TRAIT = re.compile(
 )
 _IDENTITY = ("snp", "chrom", "pos", "locus", "effect_allele", "other_allele")
 _LISTED = 5
+_ROWS_REMEMBERED = 250_000
 
 
 class Traits:
@@ -52,6 +53,7 @@ class Traits:
         self._values: dict[int, dict[str, None]] = {at: {} for at in (*self._plain, *self._where)}
         self._hashes: list[pl.DataFrame] = []
         self._checked = 0
+        self._largest_hash = 2**64 - 1
         self.wanted: Wanted = {
             _column(at): (at, Kind.TEXT) for at in (*self._where, *self._plain, *self._maybe)
         }
@@ -90,7 +92,9 @@ class Traits:
         if not self._maybe:
             return None
         hashes = {name: pl.struct(roles).hash() for name, roles in self._parts().items()}
-        self._hashes.append(rows.select(*map(_column, self._maybe), **hashes))
+        sampled = self._sampled(rows.select(*map(_column, self._maybe), **hashes))
+        # As text, the labels would keep their whole block of the file in memory.
+        self._hashes.append(sampled.cast({pl.String: pl.Categorical}))
         # Comparing each time that the rows have doubled keeps the cost in proportion to them.
         return self.repeats() if sum(map(len, self._hashes)) > 2 * self._checked else None
 
@@ -99,14 +103,14 @@ class Traits:
         if not self._hashes:
             return None
         rows = pl.concat(self._hashes)
-        self._checked = rows.height
-        rows = rows.filter(pl.col("variant").is_duplicated()).unique(
+        self._remember(rows)
+        repeated = rows.filter(pl.col("variant").is_duplicated()).unique(
             list(self._parts()), maintain_order=True
         )
         for at in self._maybe:
             label = pl.col(_column(at))
-            again = rows.filter(label.drop_nulls().n_unique().over("variant") > 1)
-            if again.height > 0.01 * self._checked:
+            again = repeated.filter(label.drop_nulls().n_unique().over("variant") > 1)
+            if again.height > 0.01 * rows.height:
                 values = again[_column(at)].drop_nulls().unique(maintain_order=True)
                 return self._ask(at, values.to_list(), ", for the same variants")
         return None
@@ -117,6 +121,16 @@ class Traits:
                 cause = f"has no row whose {self._sample.names[at]} is '{value}'"
                 return InputError(self._sample.path, cause, _suggest(value, list(self._values[at])))
         return InputError(self._sample.path, "has no row with all those values", "Mend `where`.")
+
+    def _remember(self, rows: pl.DataFrame) -> None:
+        """A sample of the variants, each with all its rows, shows what share of them repeat."""
+        while rows.height > _ROWS_REMEMBERED:
+            self._largest_hash //= 2
+            rows = self._sampled(rows)
+        self._hashes, self._checked = [rows], rows.height
+
+    def _sampled(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.filter(pl.col("variant") <= pl.lit(self._largest_hash, pl.UInt64))
 
     def _of_a_mixed_member(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The values of the first member that has two under another trait's name, if any has."""
