@@ -14,7 +14,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
 from mrflow.errors import InputError
 from mrflow.panel.genotypes import MISSING, pack, to_words, unpack
-from mrflow.panel.ld import r_squared
+from mrflow.panel.ld import _clearly_linked, _signed, r_squared
 from mrflow.panel.parse import parse_panel
 
 
@@ -144,6 +144,16 @@ def test_r_squared_maximises_the_likelihood():
             p * (1 - p) * q * (1 - q)
         )
         assert abs(candidates - found).min() < 1e-3
+
+
+@pytest.mark.parametrize("threshold", [0.0, 0.001, 0.01, 0.25])
+def test_a_pair_that_is_spared_the_solving_is_linked_when_solved(threshold):
+    rng = np.random.default_rng(0)
+    largest = rng.choice([4, 30, 500, 100_000], (40_000, 1))
+    tables = rng.integers(0, largest, (len(largest), 5)).astype(float)
+    spared = [counts for counts in tables.tolist() if _clearly_linked(*counts, threshold)]
+    assert len(spared) > 1000
+    assert min(abs(_signed(*counts)) for counts in spared) > threshold
 
 
 @pytest.fixture(scope="module")

@@ -40,9 +40,13 @@ def _haplotypes(genotypes: np.ndarray, first: int, second: int) -> tuple[float, 
 
 
 @_kernel
-def _signed(genotypes: np.ndarray, first: int, second: int) -> float:
-    a, b, c, d, h = _haplotypes(genotypes, first, second)
-    margins = (a + b + h) * (c + d + h) * (a + c + h) * (b + d + h)
+def _margins(a: float, b: float, c: float, d: float, h: float) -> float:
+    return (a + b + h) * (c + d + h) * (a + c + h) * (b + d + h)
+
+
+@_kernel
+def _signed(a: float, b: float, c: float, d: float, h: float) -> float:
+    margins = _margins(a, b, c, d, h)
     if margins == 0:
         return 0.0
     x = _coupled(a, b, c, d, h) if h else 0.0
@@ -53,7 +57,7 @@ def _signed(genotypes: np.ndarray, first: int, second: int) -> float:
 @_kernel
 def r_squared(genotypes: np.ndarray, first: int, second: int) -> float:
     """Between two rows, over the people genotyped at both. 0 if either does not vary."""
-    return abs(_signed(genotypes, first, second))
+    return abs(_signed(*_haplotypes(genotypes, first, second)))
 
 
 @_kernel
@@ -61,18 +65,20 @@ def signed_r_squared(genotypes: np.ndarray, first: int, others: np.ndarray) -> n
     """Positive where the two first alleles lie on one haplotype."""
     found = np.empty(len(others))
     for at in range(len(others)):
-        found[at] = _signed(genotypes, first, others[at])
+        found[at] = _signed(*_haplotypes(genotypes, first, others[at]))
     return found
 
 
 @_kernel
 def _linked(genotypes: np.ndarray, first: int, second: int, threshold: float) -> bool:
-    r2 = r_squared(genotypes, first, second)
+    a, b, c, d, h = _haplotypes(genotypes, first, second)
+    if _clearly_linked(a, b, c, d, h, threshold):
+        return True
+    r2 = abs(_signed(a, b, c, d, h))
     if abs(r2 - threshold) > 1e-9 * threshold:
         return r2 > threshold
     # Whole counts can give exactly the threshold, and PLINK then goes by its rounding error.
     # Working in minor-allele frequencies, in this order, was found to round as it does.
-    a, b, c, d, h = _haplotypes(genotypes, first, second)
     if _first_allele_is_major(genotypes, first):
         a, b, c, d = c, d, a, b
     if _first_allele_is_major(genotypes, second):
@@ -84,9 +90,31 @@ def _linked(genotypes: np.ndarray, first: int, second: int, threshold: float) ->
 
 
 @_kernel
+def _clearly_linked(a: float, b: float, c: float, d: float, h: float, threshold: float) -> bool:
+    """Whether the cubic has no root at which r² ≤ threshold. It spares most pairs the solving."""
+    margins = _margins(a, b, c, d, h)
+    if margins == 0:
+        return False
+    share = 1 / (a + b + c + d + 2 * h)
+    # r² is 0 at x, and over the threshold beyond `reach` of it, with room for rounding.
+    x = ((b + h) * (c + h) - a * d) * share
+    reach = 1.001 * math.sqrt(threshold * margins) * share + 1e-4
+    k2, k1, k0 = _cubic(a, b, c, d, h)
+    slope, bend = (6 * x + 2 * k2) * x + k1, 6 * x + k2
+    most_change = ((2 * reach + abs(bend)) * reach + abs(slope)) * reach
+    return abs(((2 * x + k2) * x + k1) * x + k0) > most_change
+
+
+@_kernel
 def _first_allele_is_major(genotypes: np.ndarray, row: int) -> bool:
     first, _, _, second, _ = _haplotypes(genotypes, row, row)
     return first > second
+
+
+@_kernel
+def _cubic(a: float, b: float, c: float, d: float, h: float) -> tuple[float, float, float]:
+    """Of 2x³ + k2 x² + k1 x + k0, whose roots are where the likelihood of `_coupled` is level."""
+    return a + d - b - c - 3 * h, a * d + (b + h) * (c + h) - h * (a + d), -h * a * d
 
 
 @_kernel
@@ -96,7 +124,7 @@ def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
     The likelihood peaks where a cubic rises through zero: left of its crest, right of its
     trough, or both. From the ends of [0, h], Newton's method reaches those without overshoot.
     """
-    k2, k1, k0 = a + d - b - c - 3 * h, a * d + (b + h) * (c + h) - h * (a + d), -h * a * d
+    k2, k1, k0 = _cubic(a, b, c, d, h)
     spread = math.sqrt(max(k2 * k2 - 6 * k1, 0.0))
     crest, trough = (-k2 - spread) / 6, (-k2 + spread) / 6
     has_left = crest >= 0 and ((2 * crest + k2) * crest + k1) * crest + k0 >= 0
