@@ -1,6 +1,7 @@
 """Timing whole commands."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -15,21 +16,17 @@ class Cost(NamedTuple):
 
 
 def measure(*command: object, cwd: Path | None = None, env: dict[str, str] | None = None) -> Cost:
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [str(part) for part in command],
+    """Through a small process, since a child's peak memory starts at that of its parent."""
+    done = subprocess.run(
+        [sys.executable, __file__, *map(str, command)],
         cwd=cwd,
         env=os.environ | (env or {}),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        capture_output=True,
+        check=False,
     )
-    output = process.stdout.read() if process.stdout else b""
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(output.decode()[-3000:])
-    return Cost(
-        time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9, usage.ru_utime + usage.ru_stime
-    )
+    if done.returncode:
+        sys.exit(done.stderr.decode()[-3000:])
+    return Cost(*map(float, done.stdout.split()))
 
 
 def snakemake(project: Path, *arguments: object) -> Cost:
@@ -38,3 +35,15 @@ def snakemake(project: Path, *arguments: object) -> Cost:
 
 def gigabytes_under(folder: Path) -> float:
     return sum(file.lstat().st_size for file in folder.rglob("*") if file.is_file()) / 1e9
+
+
+def _run(command: list[str]) -> Cost:
+    start = time.perf_counter()
+    if status := subprocess.call(command, stdout=sys.stderr):
+        sys.exit(status)
+    seconds, usage = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e9, usage.ru_utime + usage.ru_stime)
+
+
+if __name__ == "__main__":
+    print(*_run(sys.argv[1:]))
