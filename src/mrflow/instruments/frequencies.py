@@ -39,16 +39,19 @@ def compare_frequencies(sources: Sources, recipe: Recipe) -> pl.DataFrame:
         result[found] = alleles.aligned_frequencies(theirs.eaf, alleles.signs(verdicts))
         return result
 
+    def in_panel() -> _Frequencies:
+        inside = np.flatnonzero(sites < sources.index.size)
+        theirs = aligned(inside, sources.panel_alleles(sites[inside]))
+        theirs[minor_frequency(theirs) == 0] = np.nan  # They are dropped, as not varying.
+        return _Frequencies(theirs, people=sources.panel.people)
+
     frequencies = {}
     for role, name in recipe.roles.items():
         at = sources.rows_in(name, sites, pairs)
         theirs = sources.alleles(name, at[at >= 0])
         all_minor = not (theirs.eaf > alleles.AMBIGUOUS_FREQUENCIES[1]).any()
         frequencies[role] = _Frequencies(aligned(np.flatnonzero(at >= 0), theirs), all_minor)
-    inside = np.flatnonzero(sites < sources.index.size)
-    in_panel = aligned(inside, sources.panel_alleles(sites[inside]))
-    in_panel[minor_frequency(in_panel) == 0] = np.nan  # They are dropped, as not varying.
-    frequencies["panel"] = _Frequencies(in_panel, people=sources.panel.people)
+    frequencies["panel"] = sources.once(recipe.exposure, "panel frequencies", in_panel)
     compared = [
         (first, second, *_compare(frequencies[first], frequencies[second]))
         for first, second in combinations(frequencies, 2)
