@@ -100,9 +100,9 @@ def _clearly_linked(a: float, b: float, c: float, d: float, h: float, threshold:
     x = ((b + h) * (c + h) - a * d) * share
     reach = 1.001 * math.sqrt(threshold * margins) * share + 1e-4
     k2, k1, k0 = _cubic(a, b, c, d, h)
-    slope, bend = (6 * x + 2 * k2) * x + k1, 6 * x + k2
+    slope, bend = _slope_at(x, k2, k1), 6 * x + k2
     most_change = ((2 * reach + abs(bend)) * reach + abs(slope)) * reach
-    return abs(((2 * x + k2) * x + k1) * x + k0) > most_change
+    return abs(_cubic_at(x, k2, k1, k0)) > most_change
 
 
 @_kernel
@@ -118,6 +118,16 @@ def _cubic(a: float, b: float, c: float, d: float, h: float) -> tuple[float, flo
 
 
 @_kernel
+def _cubic_at(x: float, k2: float, k1: float, k0: float) -> float:
+    return ((2 * x + k2) * x + k1) * x + k0
+
+
+@_kernel
+def _slope_at(x: float, k2: float, k1: float) -> float:
+    return (6 * x + 2 * k2) * x + k1
+
+
+@_kernel
 def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
     """The most likely number of the h double heterozygotes that carry haplotypes a and d.
 
@@ -127,8 +137,8 @@ def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
     k2, k1, k0 = _cubic(a, b, c, d, h)
     spread = math.sqrt(max(k2 * k2 - 6 * k1, 0.0))
     crest, trough = (-k2 - spread) / 6, (-k2 + spread) / 6
-    has_left = crest >= 0 and ((2 * crest + k2) * crest + k1) * crest + k0 >= 0
-    has_right = trough <= h and ((2 * trough + k2) * trough + k1) * trough + k0 <= 0
+    has_left = crest >= 0 and _cubic_at(crest, k2, k1, k0) >= 0
+    has_right = trough <= h and _cubic_at(trough, k2, k1, k0) <= 0
     if not has_right:
         return _newton(0.0, k2, k1, k0)
     right = _newton(h, k2, k1, k0)
@@ -145,10 +155,10 @@ def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
 @_kernel
 def _newton(x: float, k2: float, k1: float, k0: float) -> float:
     for _ in range(100):
-        slope = (6 * x + 2 * k2) * x + k1
+        slope = _slope_at(x, k2, k1)
         if slope <= 0:
             break
-        step = (((2 * x + k2) * x + k1) * x + k0) / slope
+        step = _cubic_at(x, k2, k1, k0) / slope
         x -= step
         if abs(step) < 1e-7:
             break
