@@ -6,11 +6,19 @@ from pathlib import Path
 
 
 class MrflowError(Exception):
-    """Base of every error that mrflow raises on purpose."""
+    """Every error that mrflow raises on purpose is one of these."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Pickle would call the class with the finished message, which subclasses do not take.
+        return _restore, (type(self), self.args), vars(self)
+
+
+def _restore(kind: type[MrflowError], arguments: tuple[object, ...]) -> MrflowError:
+    return kind.__new__(kind, *arguments)
 
 
 class MrflowWarning(UserWarning):
-    """What the workflow would write to warnings.tsv."""
+    """The pandas functions raise this where the workflow writes a row of warnings.tsv."""
 
 
 class InputError(MrflowError):
@@ -23,7 +31,7 @@ class InputError(MrflowError):
 
 
 class ConfigurationError(InputError):
-    """Every problem of the settings, the datasets and the design table, in one message."""
+    """The message lists every problem of the settings, the datasets and the design table."""
 
     def __init__(self, problems: Sequence[InputError]) -> None:
         lines = [str(problem) for problem in problems]
@@ -47,16 +55,16 @@ class DownloadError(MrflowError):
     def __init__(self, account: str, *, busy: bool = False) -> None:
         super().__init__(f"{account}\n{self.REMEDY}")
         self.account = account
-        self.busy = busy  # Whether a server said to come back later.
+        self.busy = busy  # It is true if a server said to come back later.
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
-    """What a misspelt word was probably meant to be."""
+    """Return the choice that a misspelt word was probably meant to be."""
     return next(iter(get_close_matches(word, sorted(choices), n=1)), None)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The remedy for a misspelt word."""
+    """Return the remedy for a misspelt word."""
     known = sorted(choices)
     if meant := closest(word, known):
         return f"Did you mean '{meant}'?"
