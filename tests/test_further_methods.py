@@ -13,9 +13,9 @@ from mrflow.analysis.sets import effects_of, instrument_sets
 from mrflow.estimators.divw import divw
 from mrflow.estimators.multivariable import regression
 from mrflow.estimators.multivariable.equations import Equations
-from mrflow.estimators.multivariable.model import JointEffects
+from mrflow.estimators.multivariable.model import MultivariableEffects
 from mrflow.estimators.multivariable.raps import fit, with_doubt
-from mrflow.estimators.presso import distortion, free_ivw, presso
+from mrflow.estimators.presso import FreeIvw, distortion, free_ivw, presso
 from mrflow.paper.deposits import read_deposit
 from mrflow.project.schema import read_yaml
 from mrflow.project.shipped import ROOT
@@ -59,7 +59,7 @@ def joint(data, instruments, exposures, correlation):
             whole = tsv(shared_data("multivariable/lipids_cad_correlation.tsv"))[:, 1:]
         at = [*map(whole.columns.index, names), -1]
         matrix = whole.to_numpy()[np.ix_(at, at)]
-    return JointEffects.checked(x, table["beta_outcome"], sx, table["se_outcome"]), matrix
+    return MultivariableEffects.checked(x, table["beta_outcome"], sx, table["se_outcome"]), matrix
 
 
 def fits(*methods):
@@ -143,6 +143,7 @@ def test_presso_equals_the_package():
     for (study,), rows in reference("presso").group_by("study"):
         table, rng = deposited(study, "significant"), np.random.default_rng(1)
         found = presso(effects := effects_of(table), draws=20_000, rng=rng)
+        estimate = FreeIvw(found.beta, found.se, found.status, found.instruments)
 
         def expected(term, *quantities, rows=rows):
             return [values(rows.filter(term=term), name)[0] for name in quantities]
@@ -152,18 +153,18 @@ def test_presso_equals_the_package():
         raw = [found.raw.beta, found.raw.se, found.raw.p]
         assert raw == pytest.approx(expected("raw", "beta", "se", "p"), rel=1e-8)
         if rows.filter(term="outliers").is_empty():
-            assert found.estimate == found.raw
+            assert estimate == found.raw
             continue
         squares = values(rows, "residual_squared")
         assert np.sort(found.squared_residuals) == pytest.approx(np.sort(squares), rel=1e-8)
         theirs = rows.filter(quantity="snps")["value"].item().split(",")
         # Its exact p is 0.060, and the package flagged it by chance.
-        assert set(table["snp"].filter(found.outlier_p <= 0.05)) == {
+        assert set(table["snp"].filter(found.is_outlier)) == {
             snp for snp in theirs if (study, snp) != ("tg_cad", "rs174546")
         }
         outliers = table["snp"].is_in(theirs).to_numpy()
         corrected = free_ivw(effects.take(~outliers))
-        assert (corrected == found.estimate) == (study != "tg_cad")
+        assert (corrected == estimate) == (study != "tg_cad")
         numbers = [corrected.beta, corrected.se, corrected.p]
         assert numbers == pytest.approx(expected("corrected", "beta", "se", "p"), rel=1e-8)
         percent, p = distortion(effects, outliers, 20_000, rng)
@@ -173,7 +174,9 @@ def test_presso_equals_the_package():
 
 def two_exposures(n=400):
     first, second = simulated_effects(0, n=n), simulated_effects(1, n=n)
-    return JointEffects(np.c_[first.x, second.x], first.y, np.c_[first.sx, second.sx], first.sy)
+    return MultivariableEffects(
+        np.c_[first.x, second.x], first.y, np.c_[first.sx, second.sx], first.sy
+    )
 
 
 def test_units_and_allele_coding_do_not_matter():

@@ -16,7 +16,7 @@ from mrflow.analysis.correction import correct_study
 from mrflow.analysis.overlap import gather_pairs
 from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
-from mrflow.estimators.corrected import Errors, Split, raps_correlated
+from mrflow.estimators.corrected import ErrorCorrelations, Split, raps_correlated
 from mrflow.estimators.model import Effects
 from mrflow.instruments.scores import PanelScores, write_own_scores
 from mrflow.instruments.select import select_instruments
@@ -285,7 +285,7 @@ def test_noise_is_standard_and_has_the_panels_ld(panel):
 
 
 def test_split_effects_are_independent_of_what_selects_them():
-    rng, errors, size = np.random.default_rng(0), Errors(0.7, -0.3, 0.2), 200_000
+    rng, errors, size = np.random.default_rng(0), ErrorCorrelations(0.7, -0.3, 0.2), 200_000
     matrix = [[1, 0.7, -0.3], [0.7, 1, 0.2], [-0.3, 0.2, 1]]
     (s, x, y), noise = rng.multivariate_normal([0] * 3, matrix, size).T, rng.normal(size=size)
     effects = Effects(2 * x, 3 * y, np.full(size, 2.0), np.full(size, 3.0))

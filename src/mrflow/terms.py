@@ -49,3 +49,8 @@ SCREEN_TABLES = ("members", "estimates", "warnings", "funnel", "overlap")
 
 # The tables in `results/<route>/tables/` that every project gets.
 GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
+
+
+def raps_name(weights: str, overdispersion: bool = True, loss: str = "huber") -> str:
+    """Return the `method` under which a variant of RAPS appears in estimates.tsv."""
+    return f"raps_{weights}_{'overdispersed' if overdispersion else 'simple'}_{loss}"

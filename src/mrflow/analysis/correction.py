@@ -21,7 +21,13 @@ from mrflow.analysis.names import (
     UNEVEN_N,
 )
 from mrflow.analysis.sets import effects_of
-from mrflow.estimators.corrected import CorrectedResult, Errors, Split, raps_correlated, raps_split
+from mrflow.estimators.corrected import (
+    CorrectedResult,
+    ErrorCorrelations,
+    Split,
+    raps_correlated,
+    raps_split,
+)
 from mrflow.estimators.linked import among
 from mrflow.estimators.model import Effects
 from mrflow.instruments.funnel import Funnel
@@ -171,14 +177,20 @@ def _splits(leads: pl.DataFrame) -> list[Split]:
     return [Split(Effects(*effects), noise, regions) for *effects, noise, regions in parts]
 
 
-def _errors(overlaps: Mapping[Pair, Overlap]) -> tuple[Errors, list[Errors]]:
+def _errors(overlaps: Mapping[Pair, Overlap]) -> tuple[ErrorCorrelations, list[ErrorCorrelations]]:
     """The correlations to allow for, and one standard error of each measurement."""
     sx, xy = overlaps[SELECTION_EXPOSURE], overlaps[EXPOSURE_OUTCOME]
     if SELECTION_OUTCOME not in overlaps:  # The exposure selects, so one number serves twice.
-        return Errors(1.0, xy.allowed_for, xy.allowed_for), [Errors(sy=xy.se, xy=xy.se)]
+        return ErrorCorrelations(1.0, xy.allowed_for, xy.allowed_for), [
+            ErrorCorrelations(sy=xy.se, xy=xy.se)
+        ]
     sy = overlaps[SELECTION_OUTCOME]
-    errors = Errors(sx.allowed_for, sy.allowed_for, xy.allowed_for)
-    return errors, [Errors(sx=sx.se), Errors(sy=sy.se), Errors(xy=xy.se)]
+    errors = ErrorCorrelations(sx.allowed_for, sy.allowed_for, xy.allowed_for)
+    return errors, [
+        ErrorCorrelations(sx=sx.se),
+        ErrorCorrelations(sy=sy.se),
+        ErrorCorrelations(xy=xy.se),
+    ]
 
 
 def _table(

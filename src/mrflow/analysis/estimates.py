@@ -13,11 +13,11 @@ from mrflow.estimators.corrected import CorrectedResult, raps_correlated
 from mrflow.estimators.divw import divw
 from mrflow.estimators.egger import egger
 from mrflow.estimators.ivw import ivw
-from mrflow.estimators.linked import Loci, among, ivw_correlated
+from mrflow.estimators.linked import among, ivw_correlated
 from mrflow.estimators.median import weighted_median
 from mrflow.estimators.mode import weighted_mode
-from mrflow.estimators.model import OK, Estimate
-from mrflow.estimators.presso import Presso
+from mrflow.estimators.model import OK, Estimate, Loci
+from mrflow.estimators.presso import PressoEstimate
 from mrflow.estimators.raps import MIN_INSTRUMENTS, WEIGHTS, RapsFamily
 from mrflow.estimators.simex import egger_simex
 
@@ -39,7 +39,7 @@ def estimate_study(
     instruments: pl.DataFrame,
     *,
     corrected: CorrectedResult | None = None,
-    presso: Presso | None = None,
+    presso: PressoEstimate | None = None,
     loci: Loci | None = None,
     tukey: bool = False,
     resamples: int = 1000,
@@ -67,7 +67,7 @@ def estimate_study(
         elif name == "significant":  # The mode of mostly weak ratios means nothing.
             mode = weighted_mode(family.effects, draws=resamples, rng=np.random.default_rng(seed))
             fits = _after(fits, "weighted_median", {"weighted_mode": mode})
-            fits["presso"] = (presso or presso_of(instruments, resamples, seed)).estimate
+            fits["presso"] = presso or presso_of(instruments, resamples, seed)
         for method, fit in fits.items():
             count = getattr(fit, "instruments", family.effects.size)
             numbers = [getattr(fit, number, None) for number in _NUMBERS]

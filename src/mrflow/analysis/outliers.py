@@ -5,19 +5,19 @@ import polars as pl
 
 from mrflow.analysis.sets import effects_of, set_members
 from mrflow.estimators.model import OK
-from mrflow.estimators.presso import ALPHA, Presso, presso
+from mrflow.estimators.presso import ALPHA, PressoEstimate, presso
 
 OUTLIERS = pl.Schema(
     {"snp": pl.String, "residual_squared": pl.Float64, "p": pl.Float64, "outlier": pl.String}
 )
 
 
-def presso_of(instruments: pl.DataFrame, draws: int, seed: int) -> Presso:
+def presso_of(instruments: pl.DataFrame, draws: int, seed: int) -> PressoEstimate:
     strong = effects_of(instruments).take(set_members(instruments)["significant"])
     return presso(strong, draws=draws, rng=np.random.default_rng(seed))
 
 
-def outlier_table(instruments: pl.DataFrame, found: Presso) -> pl.DataFrame:
+def outlier_table(instruments: pl.DataFrame, found: PressoEstimate) -> pl.DataFrame:
     """With no rows, unless the global test rejects."""
     if not len(found.outlier_p):
         return OUTLIERS.to_frame()
@@ -27,7 +27,7 @@ def outlier_table(instruments: pl.DataFrame, found: Presso) -> pl.DataFrame:
     return pl.DataFrame(dict(zip(OUTLIERS, columns, strict=True))).sort("p", maintain_order=True)
 
 
-def presso_quantities(found: Presso) -> dict[str, float]:
+def presso_quantities(found: PressoEstimate) -> dict[str, float]:
     """For sensitivity.tsv."""
     if found.raw.status != OK or not found.raw.instruments:
         return {}

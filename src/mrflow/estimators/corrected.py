@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mrflow.estimators.linked import Loci, se_inflation
-from mrflow.estimators.model import OK, Effects, Floats
+from mrflow.estimators.linked import se_inflation
+from mrflow.estimators.model import OK, Effects, Floats, Loci
 from mrflow.estimators.raps import RapsFamily, RapsResult
 from mrflow.estimators.raps_model import RapsModel
 from mrflow.estimators.tails import student_95, student_p
@@ -48,7 +48,7 @@ class CorrectedResult(RapsResult):
         return math.sqrt(self.instruments / (self.instruments - 1))
 
 
-class Errors(NamedTuple):
+class ErrorCorrelations(NamedTuple):
     """The correlations of the errors of the selection (s), exposure (x) and outcome (y) GWAS."""
 
     sx: float = 0.0
@@ -63,7 +63,7 @@ class Split(NamedTuple):
     noise: Floats
     regions: NDArray[np.int64]
 
-    def without_selection(self, errors: Errors) -> tuple[Effects, float]:
+    def without_selection(self, errors: ErrorCorrelations) -> tuple[Effects, float]:
         """Effects whose errors are independent of what selected them, and their correlation."""
         x, y, sx, sy = self.effects
         in_x, in_y = errors.sx / SPLIT_NOISE, errors.sy / SPLIT_NOISE
@@ -99,7 +99,7 @@ def raps_correlated(
 
 
 def raps_split(
-    splits: Sequence[Split], errors: Errors, doubts: Sequence[Errors]
+    splits: Sequence[Split], errors: ErrorCorrelations, doubts: Sequence[ErrorCorrelations]
 ) -> CorrectedResult:
     """The average over the splits. Each of `doubts` is one standard error of a measurement."""
     count = round(float(np.mean([split.effects.size for split in splits])))
@@ -127,9 +127,11 @@ def _mean_f(sets: Sequence[Effects]) -> float:
 
 
 def _doubted(
-    split: Split, errors: Errors, doubt: Errors
+    split: Split, errors: ErrorCorrelations, doubt: ErrorCorrelations
 ) -> Callable[[float], tuple[Effects, float]]:
-    return lambda step: split.without_selection(Errors(*np.add(errors, np.multiply(step, doubt))))
+    return lambda step: split.without_selection(
+        ErrorCorrelations(*np.add(errors, np.multiply(step, doubt)))
+    )
 
 
 def _variance_of_average(fitted: Sequence[_Fitted], beta: float) -> float:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, obstacle
 
 
@@ -22,3 +23,16 @@ def divw(effects: Effects, *, overdispersion: bool = True) -> Estimate:
         tau2 = max(0.0, np.average((y - beta * x) ** 2 - sy**2 - (beta * sx) ** 2, weights=w))
     spread = np.sum(w**2 * (x**2 * (sy**2 + tau2) + (beta * sx) ** 2 * (x**2 + sx**2)))
     return Estimate(beta, math.sqrt(spread) / signal)
+
+
+METHODS = [
+    Method(
+        "divw",
+        lambda data: divw(data.effects),
+        sets=("all",),
+        position=800,
+        title="Debiased IVW",
+        phrase="debiased IVW",
+        citation="Ye T, Shao J, Kang H. Ann Stat 2021;49:2079 (debiased IVW).",
+    ),
+]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, obstacle
 
 
@@ -36,3 +37,15 @@ def egger(effects: Effects, *, orient: bool = True) -> EggerResult:
         intercept_se=math.sqrt(scale * (1 / w.sum() + mean_x**2 / spread)),
         q=q,
     )
+
+
+METHODS = [
+    Method(
+        "egger",
+        lambda data: egger(data.effects),
+        position=300,
+        title="MR-Egger",
+        phrase="MR-Egger",
+        citation="Bowden J, Davey Smith G, Burgess S. Int J Epidemiol 2015;44:512 (MR-Egger).",
+    ),
+]

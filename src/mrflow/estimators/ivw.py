@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, obstacle
 
 
@@ -24,3 +25,15 @@ def ivw(effects: Effects) -> IvwResult:
         return IvwResult(beta, 1 / math.sqrt(information))
     q = float(np.sum((y - beta * x) ** 2))
     return IvwResult(beta, math.sqrt(max(1, q / (effects.size - 1)) / information), q=q)
+
+
+METHODS = [
+    Method(
+        "ivw",
+        lambda data: ivw(data.effects),
+        position=100,
+        title="IVW",
+        phrase="inverse-variance weighting",
+        citation="Burgess S, Butterworth A, Thompson SG. Genet Epidemiol 2013;37:658 (IVW).",
+    ),
+]

@@ -1,17 +1,13 @@
 """Allowing for LD between instruments (Burgess, Dudbridge and Thompson 2016, Stat Med 35:1880)."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mrflow.estimators.model import Effects, Estimate, Floats, obstacle
-
-# For each locus: its instruments' rows, their correlations, and whose signs there are known,
-# and the standard error of a correlation.
-Loci = Sequence[tuple[NDArray[np.intp], Floats, NDArray[np.bool_], float]]
+from mrflow.estimators.method import Method
+from mrflow.estimators.model import Effects, Estimate, Floats, Loci, obstacle
 
 # A panel cannot tell so small a variance from its own error, and least squares would lean on it.
 LEAST_EIGENVALUE = 0.05
@@ -69,3 +65,18 @@ def se_inflation(weights: Floats, loci: Loci) -> float:
         aligned = np.where(np.outer(signed, signed), r * np.sign(products), np.abs(r))
         variance += float(np.sum(np.minimum(aligned + se, 1) * np.abs(products)))
     return math.sqrt(max(1, variance / float(weights @ weights)))
+
+
+METHODS = [
+    Method(
+        "ivw_correlated",
+        lambda data: ivw_correlated(data.effects, data.loci or ()),
+        position=200,
+        title="IVW, with LD",
+        phrase="inverse-variance weighting for correlated instruments",
+        citation=(
+            "Burgess S, Dudbridge F, Thompson SG. Stat Med 2016;35:1880 (correlated instruments)."
+        ),
+        applies=lambda data: data.loci is not None,
+    ),
+]

@@ -5,6 +5,7 @@ from copy import deepcopy
 import numpy as np
 
 from mrflow.estimators.draws import normal_blocks
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, Floats, obstacle
 from mrflow.estimators.ratios import ratio_variances, with_ratio
 
@@ -40,3 +41,18 @@ def _medians(ratios: Floats, weights: Floats) -> Floats:
     low, high = ratios[rows, order[rows, above - 1]], ratios[rows, order[rows, above]]
     start, end = centres[rows, above - 1], centres[rows, above]
     return low + (high - low) * (0.5 - start) / (end - start)
+
+
+METHODS = [
+    Method(
+        "weighted_median",
+        lambda data: weighted_median(data.effects, draws=data.resamples, rng=data.rng()),
+        position=500,
+        title="Weighted median",
+        phrase="the weighted median",
+        citation=(
+            "Bowden J, Davey Smith G, Haycock PC, Burgess S. Genet Epidemiol 2016;40:304 "
+            "(weighted median)."
+        ),
+    ),
+]

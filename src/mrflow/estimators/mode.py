@@ -6,6 +6,7 @@ import numpy as np
 
 from mrflow.compiled import kernel
 from mrflow.estimators.draws import normal_blocks
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, Floats, obstacle
 from mrflow.estimators.ratios import ratio_variances, with_ratio
 
@@ -80,3 +81,18 @@ def _quick_density(places: Floats, weights: Floats, spacing: float, reach: int) 
             right, right_factor = right * right_factor, right_factor * decay
         density[below] += left
     return density[reach : reach + _GRID_POINTS]
+
+
+METHODS = [
+    Method(
+        "weighted_mode",
+        lambda data: weighted_mode(data.effects, draws=data.resamples, rng=data.rng()),
+        sets=("significant",),  # The mode of mostly weak ratios means nothing.
+        position=600,
+        title="Weighted mode",
+        phrase="the weighted mode of the significant instruments",
+        citation=(
+            "Hartwig FP, Davey Smith G, Bowden J. Int J Epidemiol 2017;46:1985 (weighted mode)."
+        ),
+    ),
+]

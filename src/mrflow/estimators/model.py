@@ -1,6 +1,7 @@
 """What every estimator takes and returns."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -12,6 +13,11 @@ from mrflow.terms import Z_95
 
 Floats = NDArray[np.float64]
 OK = "ok"
+
+# The LD between instruments. Each locus has four items: the rows of its instruments, their
+# correlation matrix, whether the sign of each one's correlations is known, and the standard
+# error of a correlation.
+Loci = Sequence[tuple[NDArray[np.intp], Floats, NDArray[np.bool_], float]]
 
 
 class Effects(NamedTuple):
@@ -73,6 +79,10 @@ class Estimate:
     @property
     def p(self) -> float:
         return self._tail(self.beta / self.se) if self.se > 0 else math.nan
+
+    def quantities(self) -> Mapping[str, float]:
+        """Return further rows for sensitivity.tsv, which go under the method's name."""
+        return {}
 
     # An estimate whose interval is not normal overrides both.
 

@@ -1,12 +1,14 @@
 """MR-PRESSO (Verbanck, Chen, Neale and Do 2018, Nat Genet 50:693), with an exact outlier test."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mrflow.estimators.draws import BLOCK_CELLS, normal_blocks
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import OK, Effects, Estimate, Floats, obstacle, two_sided_p
 from mrflow.estimators.tails import student_95, student_p
 
@@ -28,41 +30,69 @@ class FreeIvw(Estimate):
 
 
 @dataclass(frozen=True)
-class Presso:
-    estimate: FreeIvw  # Without the outliers, if there are any.
+class PressoEstimate(FreeIvw):
+    """The estimate without the outliers, if there are any, and the results of the three tests.
+
+    Attributes:
+        raw: the estimate from all the instruments.
+        rss, global_p: the global test's residual sum of squares, and its p-value.
+        outlier_p, squared_residuals: each instrument's Bonferroni-corrected p-value and squared
+            residual. Both are empty unless the global test rejects.
+        distortion_percent, distortion_p: how far the outliers move the estimate, and its p-value.
+    """
+
     raw: FreeIvw = field(default_factory=FreeIvw)
     rss: float = math.nan
     global_p: float = math.nan
-    # For each instrument, if the global test rejects: Bonferroni's p, and the squared residual.
-    outlier_p: Floats = field(default_factory=lambda: np.empty(0))
-    squared_residuals: Floats = field(default_factory=lambda: np.empty(0))
+    outlier_p: Floats = field(default_factory=lambda: np.empty(0), compare=False)
+    squared_residuals: Floats = field(default_factory=lambda: np.empty(0), compare=False)
     distortion_percent: float = math.nan
     distortion_p: float = math.nan
 
+    @property
+    def is_outlier(self) -> NDArray[np.bool_]:
+        return self.outlier_p <= ALPHA
 
-def presso(effects: Effects, *, draws: int, rng: np.random.Generator) -> Presso:
+    def quantities(self) -> Mapping[str, float]:
+        if self.raw.status != OK or not self.raw.instruments:
+            return {}
+        return {
+            "rss": self.rss,
+            "global_p": self.global_p,
+            "outliers": float(np.count_nonzero(self.is_outlier)),
+            "raw_beta": self.raw.beta,
+            "raw_se": self.raw.se,
+            "distortion_percent": self.distortion_percent,
+            "distortion_p": self.distortion_p,
+        }
+
+
+def presso(effects: Effects, *, draws: int, rng: np.random.Generator) -> PressoEstimate:
+    """Test for pleiotropy as a whole, and if there is any, estimate without the outliers."""
     status = obstacle(effects, 4)
     if status or np.count_nonzero(effects.x) < 2:
         status = status or "only one exposure effect is not zero"
-        return Presso(FreeIvw(status=status, instruments=effects.size))
+        return PressoEstimate(status=status, instruments=effects.size)
     x, y, sx, sy = effects
     raw, slopes = free_ivw(effects), _slopes_of_others(x, y, sy)
     residuals = y - slopes * x
     rss = float(np.sum((residuals / sy) ** 2))
     global_p = _global_p(effects.canonical(), rss, draws, rng)
+    found = PressoEstimate(**asdict(raw), raw=raw, rss=rss, global_p=global_p)
     if global_p >= ALPHA:
-        return Presso(raw, raw, rss, global_p)
+        return found
 
     # A simulated residual is exactly normal, so its tail needs no simulation.
     tails = [two_sided_p(z) for z in residuals / np.hypot(sy, slopes * sx)]
     outlier_p = np.minimum(1, effects.size * np.array(tails))
-    tested = raw, rss, global_p, outlier_p, residuals**2
-    if not (outliers := outlier_p <= ALPHA).any():
-        return Presso(raw, *tested)
-    estimate = free_ivw(effects.take(~outliers))
-    if estimate.status != OK or estimate.beta == 0:
-        return Presso(estimate, *tested)
-    return Presso(estimate, *tested, *distortion(effects, outliers, draws, rng))
+    found = replace(found, outlier_p=outlier_p, squared_residuals=residuals**2)
+    if not found.is_outlier.any():
+        return found
+    found = replace(found, **asdict(free_ivw(effects.take(~found.is_outlier))))
+    if found.status != OK or found.beta == 0:
+        return found
+    percent, p = distortion(effects, found.is_outlier, draws, rng)
+    return replace(found, distortion_percent=percent, distortion_p=p)
 
 
 def free_ivw(effects: Effects) -> FreeIvw:
@@ -112,3 +142,16 @@ def _global_p(effects: Effects, rss: float, draws: int, rng: np.random.Generator
         residuals = drawn_y - _slopes_of_others(drawn_x, drawn_y, sy) * drawn_x
         larger += int(np.count_nonzero(np.sum((residuals / sy) ** 2, axis=1) > rss))
     return larger / draws
+
+
+METHODS = [
+    Method(
+        "presso",
+        lambda data: presso(data.effects, draws=data.resamples, rng=data.rng()),
+        sets=("significant",),
+        position=900,
+        title="MR-PRESSO",
+        phrase="MR-PRESSO on the significant instruments, with an exact outlier test",
+        citation="Verbanck M, Chen CY, Neale B, Do R. Nat Genet 2018;50:693 (MR-PRESSO).",
+    ),
+]

@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from numbers import Real
 
 from numpy.typing import ArrayLike
 
+from mrflow import references
 from mrflow.errors import ArgumentError
 from mrflow.estimators.losses import LOSSES
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, obstacle
 from mrflow.estimators.prior import Prior, fit_prior
 from mrflow.estimators.raps_model import RapsModel
 from mrflow.estimators.roots import Anchor, candidate_roots, profile_likelihood
+from mrflow.terms import raps_name
 
 WEIGHTS = ("mle", "shrinkage")
 MIN_INSTRUMENTS = 2
@@ -106,3 +110,31 @@ def solve(model: RapsModel, anchor: Anchor) -> RapsResult:
     if not 0 < se < math.inf:
         return RapsResult(status="no finite standard error")
     return RapsResult(beta=roots[0], se=se, tau2=tau2)
+
+
+_WEIGHT_PHRASES = {"mle": "maximum-likelihood weights", "shrinkage": "empirical Bayes weights"}
+_LOSS_PHRASES = {"l2": "the identity score", "huber": "Huber's score", "tukey": "Tukey's score"}
+
+
+def _variant(position: int, weights: str, overdispersion: bool, loss: str) -> Method:
+    dispersion = "overdispersion" if overdispersion else "no overdispersion"
+    return Method(
+        raps_name(weights, overdispersion, loss),
+        lambda data: data.shared(RapsFamily).fit(
+            weights=weights, overdispersion=overdispersion, loss=loss
+        ),
+        position=position,
+        title=None,
+        phrase=(
+            f"the robust adjusted profile score, with {_WEIGHT_PHRASES[weights]}, {dispersion} "
+            f"and {_LOSS_PHRASES[loss]}"
+        ),
+        citation=references.RAPS,
+        applies=lambda data: data.tukey or loss != "tukey",
+    )
+
+
+METHODS = [
+    _variant(position, *options)
+    for position, options in enumerate(product(WEIGHTS, (False, True), LOSSES), start=700)
+]

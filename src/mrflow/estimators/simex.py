@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from mrflow import references
 from mrflow.estimators.draws import normal_blocks
 from mrflow.estimators.egger import egger
+from mrflow.estimators.method import Method
 from mrflow.estimators.model import OK, Effects, Estimate
 
 LAMBDAS = (0.5, 1.0, 1.5, 2.0)
@@ -41,3 +43,15 @@ def egger_simex(effects: Effects, *, draws: int, rng: np.random.Generator) -> Es
     if not variance > 0:
         return Estimate(status="the extrapolated variance is not positive")
     return Estimate(float(beta), math.sqrt(variance))
+
+
+METHODS = [
+    Method(
+        "egger_simex",
+        lambda data: egger_simex(data.effects, draws=data.resamples, rng=data.rng()),
+        position=400,
+        title="MR-Egger (SIMEX)",
+        phrase="MR-Egger with SIMEX",
+        citation=references.I2_GX,
+    ),
+]

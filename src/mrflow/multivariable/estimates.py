@@ -8,7 +8,7 @@ from mrflow.analysis.sets import set_members
 from mrflow.estimators.model import OK, two_sided_p
 from mrflow.estimators.multivariable import raps, regression
 from mrflow.estimators.multivariable.equations import Equations
-from mrflow.estimators.multivariable.model import JointEffects
+from mrflow.estimators.multivariable.model import MultivariableEffects
 from mrflow.estimators.tails import chi2_tail
 from mrflow.instruments.funnel import why_empty
 from mrflow.multivariable.errors import Errors
@@ -71,7 +71,7 @@ def estimate_jointly(
 
 
 def _tests(
-    effects: JointEffects,
+    effects: MultivariableEffects,
     linear: regression.Regression,
     sloped: regression.Regression,
     errors: Errors,

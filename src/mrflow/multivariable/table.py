@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from mrflow.estimators.multivariable.model import JointEffects
+from mrflow.estimators.multivariable.model import MultivariableEffects
 from mrflow.instruments.table import Selection
 
 
@@ -23,13 +23,13 @@ class JointSelection(NamedTuple):
     def shared(self) -> Selection:
         return next(iter(self.each.values()))
 
-    def effects(self) -> JointEffects:
+    def effects(self) -> MultivariableEffects:
         x, sx = (
             np.column_stack([own.instruments[column].to_numpy() for own in self.each.values()])
             for column in ("beta_exposure", "se_exposure")
         )
         y, sy = (self.shared.instruments[it].to_numpy() for it in ("beta_outcome", "se_outcome"))
-        return JointEffects.checked(x, y, sx, sy)
+        return MultivariableEffects.checked(x, y, sx, sy)
 
     def instruments(self) -> pl.DataFrame:
         """As a ready table has them."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from mrflow.estimators.losses import normal_quadrature
 from mrflow.estimators.model import Floats
-from mrflow.estimators.multivariable.model import JointEffects
+from mrflow.estimators.multivariable.model import MultivariableEffects
 from mrflow.estimators.raps_equations import HUBER_K, TUKEY_K
 from mrflow.estimators.solvers import root_between
 
@@ -38,7 +38,7 @@ class _Terms(NamedTuple):
 
 
 class Equations:
-    def __init__(self, effects: JointEffects, correlation: Floats, loss: str) -> None:
+    def __init__(self, effects: MultivariableEffects, correlation: Floats, loss: str) -> None:
         self.effects, self.correlation, self.loss = effects, correlation, loss
         self._among = correlation[:-1, :-1]
         self._with_outcome = effects.sx * effects.sy[:, None] * correlation[:-1, -1]

@@ -14,7 +14,7 @@ from mrflow.terms import Z_95
 COLLINEAR = "the exposures cannot be told apart"
 
 
-class JointEffects(NamedTuple):
+class MultivariableEffects(NamedTuple):
     """`x` and `sx` have a column for each exposure."""
 
     x: Floats
@@ -41,12 +41,12 @@ class JointEffects(NamedTuple):
     def exposures(self) -> int:
         return self.x.shape[1]
 
-    def take(self, rows: NDArray) -> "JointEffects":
-        return JointEffects(*(values[rows] for values in self))
+    def take(self, rows: NDArray) -> "MultivariableEffects":
+        return MultivariableEffects(*(values[rows] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
-class JointEstimate:
+class MultivariableEstimate:
     """Unless `status` is "ok", it says why the numbers are NaN."""
 
     beta: Floats

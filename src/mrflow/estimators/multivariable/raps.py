@@ -13,7 +13,11 @@ from mrflow.errors import ArgumentError
 from mrflow.estimators.losses import LOSSES
 from mrflow.estimators.model import OK, Floats
 from mrflow.estimators.multivariable.equations import Equations
-from mrflow.estimators.multivariable.model import JointEffects, JointEstimate, checked_correlation
+from mrflow.estimators.multivariable.model import (
+    MultivariableEffects,
+    MultivariableEstimate,
+    checked_correlation,
+)
 from mrflow.estimators.multivariable.regression import ivw
 
 # Distances are in the standard errors of IVW.
@@ -24,7 +28,7 @@ _RIVAL_LOSS = 15
 
 
 @dataclass(frozen=True, eq=False)
-class MultivariableResult(JointEstimate):
+class MultivariableResult(MultivariableEstimate):
     """`beta`, `se`, `ci_low`, `ci_high` and `p` have an entry for each exposure.
 
     `covariance` is that of `beta`, and `tau2` the overdispersion. `rivals` holds the `beta` of any
@@ -72,7 +76,7 @@ def raps_multivariable(
     """
     if loss not in LOSSES:
         raise ArgumentError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}")
-    effects = JointEffects.checked(beta_x, beta_y, se_x, se_y)
+    effects = MultivariableEffects.checked(beta_x, beta_y, se_x, se_y)
     equations = Equations(effects, checked_correlation(correlation, effects.exposures), loss)
     return fit(equations, overdispersion=overdispersion)
 

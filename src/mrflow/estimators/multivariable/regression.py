@@ -6,22 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from mrflow.estimators.model import Floats
-from mrflow.estimators.multivariable.model import JointEffects, JointEstimate, obstacle
+from mrflow.estimators.multivariable.model import (
+    MultivariableEffects,
+    MultivariableEstimate,
+    obstacle,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Regression(JointEstimate):
+class Regression(MultivariableEstimate):
     q: float = math.nan
     intercept: float = math.nan
     intercept_se: float = math.nan
 
 
-def ivw(effects: JointEffects) -> Regression:
+def ivw(effects: MultivariableEffects) -> Regression:
     """Its residual scale is floored at 1 (Burgess and Thompson 2015)."""
     return _weighted(effects.x, effects.y, effects.sy)
 
 
-def egger(effects: JointEffects, orient: int = 0) -> Regression:
+def egger(effects: MultivariableEffects, orient: int = 0) -> Regression:
     """With every allele coded to raise one exposure (Rees, Wood and Burgess 2017)."""
     sign = np.where(effects.x[:, orient] < 0, -1.0, 1.0)
     design = np.c_[effects.x * sign[:, None], np.ones(effects.size)]
@@ -30,7 +34,7 @@ def egger(effects: JointEffects, orient: int = 0) -> Regression:
     return Regression(*slopes, fit.status, fit.q, fit.beta[-1], fit.se[-1])
 
 
-def conditional_f(effects: JointEffects, correlation: Floats) -> Floats:
+def conditional_f(effects: MultivariableEffects, correlation: Floats) -> Floats:
     """Each exposure's mean F, once the others' effects have predicted what they can of it."""
     strengths = np.full(effects.exposures, math.nan)
     for own in range(effects.exposures if effects.size > effects.exposures else 0):
@@ -41,13 +45,13 @@ def conditional_f(effects: JointEffects, correlation: Floats) -> Floats:
     return strengths
 
 
-def modified_q(effects: JointEffects, beta: Floats, correlation: Floats) -> float:
+def modified_q(effects: MultivariableEffects, beta: Floats, correlation: Floats) -> float:
     """Cochran's Q, with the errors of the exposure effects in its weights."""
     variances = effects.sy**2 + _variances(effects, beta, correlation)
     return float(np.sum((effects.y - effects.x @ beta) ** 2 / variances))
 
 
-def _variances(effects: JointEffects, weights: Floats, correlation: Floats) -> Floats:
+def _variances(effects: MultivariableEffects, weights: Floats, correlation: Floats) -> Floats:
     """Of each instrument's weighted sum of exposure effects."""
     scaled = effects.sx * weights
     return np.sum(scaled @ correlation[:-1, :-1] * scaled, axis=1)
