@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrflow.estimators.linked import se_inflation
-from mrflow.estimators.model import OK, Effects, Floats, Loci
+from mrflow.estimators.model import OK, Effects, Floats, Loci, student_95, student_p
 from mrflow.estimators.raps import RapsFamily, RapsResult
 from mrflow.estimators.raps_model import RapsModel
-from mrflow.estimators.tails import student_95, student_p
 from mrflow.terms import SPLIT_NOISE
 
 _NUDGE = 1e-3

@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from mrflow.estimators.model import Floats
 from mrflow.estimators.raps import RapsResult
 from mrflow.estimators.raps_model import RapsModel
 from mrflow.estimators.splines import DEGREE, fit_spline
-from mrflow.estimators.tails import f_tail
 
 INSTRUMENTS_PER_COLUMN = 50
 
@@ -33,4 +33,4 @@ def diagnose(model: RapsModel, fit: RapsResult) -> Diagnostics:
     fitted, rank = fit_spline(weight, residual, columns)
     spare = len(g) - rank
     f = np.sum(fitted**2) / rank / (np.sum((residual - fitted) ** 2) / spare)
-    return Diagnostics(weight, residual, rank, f_tail(float(f), rank, spare))
+    return Diagnostics(weight, residual, rank, float(special.fdtrc(rank, spare, f)))

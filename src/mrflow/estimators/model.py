@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 
 from mrflow.errors import ArgumentError
 from mrflow.terms import Z_95
@@ -96,6 +97,21 @@ class Estimate:
 
 def two_sided_p(z: float) -> float:
     return math.erfc(abs(z) / math.sqrt(2))
+
+
+def student_p(t: float, df: int) -> float:
+    """Return the two-sided p-value of Student's t."""
+    return 2 * float(special.stdtr(df, -abs(t)))
+
+
+def student_95(df: int) -> float:
+    """Return half the width of Student's 95% interval, in standard errors."""
+    return float(special.stdtrit(df, 0.975))
+
+
+def chi2_tail(value: float, df: int) -> float:
+    """Return the p-value of a χ² statistic, or NaN if it has no degrees of freedom."""
+    return float(special.chdtrc(df, value)) if df > 0 else math.nan
 
 
 def obstacle(effects: Effects, minimum: int) -> str | None:

@@ -9,8 +9,16 @@ from numpy.typing import NDArray
 
 from mrflow.estimators.draws import BLOCK_CELLS, normal_blocks
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import OK, Effects, Estimate, Floats, obstacle, two_sided_p
-from mrflow.estimators.tails import student_95, student_p
+from mrflow.estimators.model import (
+    OK,
+    Effects,
+    Estimate,
+    Floats,
+    obstacle,
+    student_95,
+    student_p,
+    two_sided_p,
+)
 
 ALPHA = 0.05
 

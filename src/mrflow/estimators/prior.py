@@ -1,18 +1,23 @@
 """The spike-and-slab prior on instrument strength (Zhao et al., arXiv:1804.07371)."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 
 from mrflow.compiled import kernel
 from mrflow.estimators.model import Floats
-from mrflow.estimators.solvers import SAME_VALUE, minimum_within, sharpened
 
 P1_BOUNDS = (0.01, 0.99)
 MIN_SIGMA = 0.01
 _STARTING_P1 = (0.3, 0.8, 0.97)
+_TOLERANCES = {"ftol": 1e-14, "gtol": 1e-9}
+_SAME_VALUE = 1e-12  # Minima that are this close differ only by rounding.
+_NUDGE = 1e-6  # The step of the finite differences that give the curvature.
+_FLAT = 1e-5  # A direction with less curvature than this has no minimum worth refining.
 
 
 class Prior(NamedTuple):
@@ -35,14 +40,18 @@ def fit_prior(z: Floats) -> Prior:
         split = max(1, int(p1 * len(squares)))
         spike, slab = squares[:split].mean(), squares[min(split, len(squares) - 1) :].mean()
         start = [p1, math.log(max(spike, 1.05)), math.log(max(slab, 1.5))]
-        fits.append(minimum_within(deviance, start, bounds))
-    lowest, best = min(fits, key=lambda fit: fit[0])
+        fits.append(
+            minimize(
+                deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options=_TOLERANCES
+            )
+        )
+    best = min(fits, key=lambda fit: fit.fun)
     pooled = math.log(max(squares.mean(), 1 + MIN_SIGMA**2))
     one_component = np.array([0.5, pooled, pooled])  # Any p1 would do, and no search settles.
-    if deviance(one_component)[0] <= lowest + SAME_VALUE:
+    if deviance(one_component)[0] <= best.fun + _SAME_VALUE:
         p1, *log_variances = one_component
     else:
-        p1, *log_variances = sharpened(deviance, best, bounds)
+        p1, *log_variances = _refine_minimum(deviance, best.x, bounds)
     first, second = (math.sqrt(math.expm1(value)) for value in log_variances)
     return (
         Prior(float(p1), first, second) if first <= second else Prior(float(1 - p1), second, first)
@@ -56,6 +65,26 @@ def marginal_density(prior: Prior, z: Floats) -> Floats:
         variance = 1 + sigma**2
         density += share * np.exp(-z * z / (2 * variance)) / math.sqrt(2 * math.pi * variance)
     return density
+
+
+def _refine_minimum(
+    function: Callable[[Floats], tuple[float, Floats]],
+    at: Floats,
+    bounds: Sequence[tuple[float, float]],
+) -> Floats:
+    """A minimum after one Newton step, in the directions that are neither bounded nor flat.
+
+    A search that compares values finds only eight digits, and the rest vary with the processor.
+    """
+    low, high = np.transpose(bounds)
+    free = np.eye(len(at))[(low < at) & (at < high)]
+    value, gradient = function(at)
+    changes = np.reshape([function(at + _NUDGE * axis)[1] - gradient for axis in free], free.shape)
+    curvatures, directions = np.linalg.eigh(changes @ free.T / _NUDGE)
+    is_curved = curvatures > _FLAT
+    axes = directions.T[is_curved] @ free
+    better = np.clip(at - (axes @ gradient / curvatures[is_curved]) @ axes, low, high)
+    return better if function(better)[0] <= value + _SAME_VALUE else at
 
 
 @kernel(error_model="numpy")

@@ -1,12 +1,12 @@
 """One RAPS specification on one set of instruments: its profiled score and its variance."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 from mrflow.estimators import raps_equations as equations
 from mrflow.estimators.losses import Loss, loss_named
 from mrflow.estimators.model import Effects, Floats
 from mrflow.estimators.prior import Prior
-from mrflow.estimators.solvers import root_between
 
 
 class RapsModel:
@@ -52,7 +52,7 @@ class RapsModel:
             low, high = (0.8 * low if low > 1e-3 * unit else 0.0), low
         while score(high) > 0:
             low, high = high, 4 * high
-        return root_between(score, low, high, tolerance=1e-12 * unit)
+        return brentq(score, low, high, xtol=1e-12 * unit)
 
     def terms(self, beta: float, tau2: float) -> Floats:
         return equations.instrument_terms(beta, tau2, self.data, self.prior, self.loss.code)

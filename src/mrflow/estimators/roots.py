@@ -6,10 +6,10 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq, minimize_scalar
 
 from mrflow.estimators.model import Effects
 from mrflow.estimators.raps_equations import independent_errors, profile_deviance
-from mrflow.estimators.solvers import minimum_between, root_between
 
 # A second root no more than this many times as far from the anchor makes the choice ambiguous.
 RIVAL_DISTANCE = 5
@@ -37,7 +37,7 @@ def profile_likelihood(effects: Effects, correlation: float = 0.0) -> Anchor:
 
     best, spacing = min(_ANGLES, key=deviance), _ANGLES[1] - _ANGLES[0]
     bounds = (best - 2 * spacing, best + 2 * spacing)
-    beta = unit * math.tan(minimum_between(deviance, *bounds, tolerance=1e-10))
+    beta = unit * math.tan(minimize_scalar(deviance, bounds=bounds, options={"xatol": 1e-10}).x)
     information = np.sum(effects.x**2 / (effects.sy**2 + (beta * effects.sx) ** 2))
     return Anchor(beta, min(1 / math.sqrt(information), unit), unit)
 
@@ -61,6 +61,6 @@ def candidate_roots(score: Callable[[float], float], anchor: Anchor) -> list[flo
             break
         low, high = float(grid[cell]), float(grid[cell + 1])
         if score(low) > 0 >= score(high):
-            roots.append(root_between(score, low, high, tolerance=1e-11 * anchor.step))
+            roots.append(brentq(score, low, high, xtol=1e-11 * anchor.step))
             reach = min(reach, RIVAL_DISTANCE * distance(roots[-1]))
     return sorted((root for root in roots if distance(root) <= reach), key=distance)

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from mrflow.analysis.sets import set_members
-from mrflow.estimators.model import OK, two_sided_p
+from mrflow.estimators.model import OK, chi2_tail, two_sided_p
 from mrflow.estimators.multivariable import raps, regression
 from mrflow.estimators.multivariable.equations import Equations
 from mrflow.estimators.multivariable.model import MultivariableEffects
-from mrflow.estimators.tails import chi2_tail
 from mrflow.instruments.funnel import why_empty
 from mrflow.multivariable.errors import Errors
 from mrflow.multivariable.table import JointSelection

@@ -5,12 +5,12 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from mrflow.estimators.losses import normal_quadrature
 from mrflow.estimators.model import Floats
 from mrflow.estimators.multivariable.model import MultivariableEffects
 from mrflow.estimators.raps_equations import HUBER_K, TUKEY_K
-from mrflow.estimators.solvers import root_between
 
 
 def loss_and_derivatives(t: Floats, loss: str) -> tuple[Floats, Floats, Floats]:
@@ -72,7 +72,7 @@ class Equations:
         if excess(0) <= 0:
             return 0.0
         # No ρ exceeds t²/2, so the root lies below this.
-        return root_between(excess, 0, float(r @ r) / expected, tolerance=1e-12 * float(v.min()))
+        return brentq(excess, 0, float(r @ r) / expected, xtol=1e-12 * float(v.min()))
 
     def variance(self, beta: Floats, tau2: float) -> tuple[Floats, float]:
         """The covariance of β, and the standard error of τ², which counts only if it is not 0."""
