@@ -23,7 +23,6 @@ from mrflow.report.figures.overview import overview_pages
 from mrflow.report.figures.sensitivity import sensitivity_figure
 from mrflow.report.figures.style import save
 from mrflow.report.workbook import Sheet, write_workbook
-from mrflow.shortcuts import is_checked
 
 JAPANESE = "低密度コレステロール"
 
@@ -145,7 +144,8 @@ def test_a_japanese_label_is_drawn_in_an_installed_font(japanese, tmp_path):
     need(not fonts.cover(JAPANESE).missing, "a Japanese font")
     (page,) = overview_pages([japanese.studies["s"]])
     save([page], tmp_path / "overview", simulated=False)
-    if is_checked(mpl):  # Older releases draw such characters as shapes, which hold no text.
+    # Older releases draw such characters as shapes, which hold no text.
+    if mpl.__version_info__ >= (3, 11):
         assert JAPANESE in pdf_text(tmp_path / "overview.pdf")
     assert not list(fonts.font_warnings(japanese))
     page.savefig(tmp_path / "again.png")  # A missing glyph would be an error here.

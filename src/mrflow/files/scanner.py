@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 import pyarrow as pa
-from numba import njit
+from numba import carray, njit, types
 
 from mrflow.compiled import kernel
 from mrflow.files.columns import DTYPES, Kind, from_text
@@ -67,8 +67,7 @@ def _count_lines(data: np.ndarray) -> int:
     return int(lines)
 
 
-# It allocates nothing, and counting references to its arrays would double its time.
-@kernel(nogil=True, error_model="numpy", _nrt=False)
+@kernel(nogil=True, error_model="numpy", locals={"address": types.CPointer(types.uint8)})
 def _scan(
     data: np.ndarray,
     separator: int,
@@ -81,6 +80,10 @@ def _scan(
 ) -> int:
     """Returns how many numbers it left as text, or −1. No loop can pass the last line feed."""
     at, odd = np.uint64(0), 0
+    # numba counts no references to a view made from an address. Counting them for each cell would
+    # add 40% to the time. The caller keeps the bytes alive.
+    address = data.ctypes
+    data = carray(address, len(data))
     for row in range(views.shape[1]):
         for column in range(len(actions)):
             start, slot = at, np.uint64(slots[column])

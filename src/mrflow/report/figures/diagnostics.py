@@ -5,12 +5,13 @@ from statistics import NormalDist
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from mrflow.analysis.names import raps_name
 from mrflow.analysis.results import StudyResults
 from mrflow.report import words
 from mrflow.report.figures import style
-from mrflow.report.figures.canvas import Axes, Figure
 from mrflow.terms import Z_95
 
 _TICKS = np.array([0, 1, 5, 10, 20, 50, 100, 200])

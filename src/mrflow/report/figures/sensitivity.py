@@ -2,11 +2,12 @@
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from mrflow.analysis.results import StudyResults
 from mrflow.report import words
 from mrflow.report.figures import style
-from mrflow.report.figures.canvas import Axes, Figure
 from mrflow.terms import WEAK_F, Z_95
 
 _SHOWN = 10

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from mrflow.files.atomic import atomic
-from mrflow.report.figures.canvas import Axes, Figure, pdf_document
 from mrflow.report.fonts import cover
 from mrflow.report.words import SIMULATED, shortened
 
@@ -118,7 +120,7 @@ def save(pages: list[Figure], stem: Path, *, simulated: bool, dpi: int = 300) ->
         atomic(Path(f"{stem}.png")) as png,
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The figure says so itself.
-        with pdf_document(pdf) as document:
+        with PdfPages(pdf, metadata={"CreationDate": None}) as document:
             for page in pages:
                 if simulated:
                     top = 1 - 0.05 / page.get_figheight()

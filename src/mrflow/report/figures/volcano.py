@@ -2,11 +2,12 @@
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from mrflow.analysis.route_results import FALSE_DISCOVERY_RATE, ScreenResults
 from mrflow.report import words
 from mrflow.report.figures import style
-from mrflow.report.figures.canvas import Axes, Figure
 
 _NAMED = 12
 
