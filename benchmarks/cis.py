@@ -31,8 +31,8 @@ from mrflow.estimators.linked import ivw_correlated
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
+from mrflow.panel.genotypes import standardised
 from mrflow.panel.parse import parse_panel
-from mrflow.panel.standardise import standardised
 from mrflow.panel.store import Panel
 from mrflow.sumstats.store import HeldGwas
 from mrflow.sumstats.summary import Summary, Tally

@@ -12,8 +12,8 @@ import numpy as np
 import polars as pl
 
 from mrflow.analysis.sets import effects_of, instrument_sets
+from mrflow.estimators.egger import egger_simex
 from mrflow.estimators.model import Floats
-from mrflow.estimators.simex import egger_simex
 from mrflow.files.tsv import format_tsv
 from mrflow.instruments.table import read_instruments
 from mrflow.paper import simulation

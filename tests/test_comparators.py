@@ -5,12 +5,10 @@ from scipy import stats
 from support.effects import as_instruments, simulated_effects
 
 from mrflow.analysis.estimates import estimate_study
-from mrflow.estimators.egger import egger
+from mrflow.estimators.egger import egger, egger_simex
 from mrflow.estimators.ivw import ivw
-from mrflow.estimators.median import weighted_median
-from mrflow.estimators.mode import weighted_mode
+from mrflow.estimators.median import weighted_median, weighted_mode
 from mrflow.estimators.model import Effects
-from mrflow.estimators.simex import egger_simex
 
 
 def rng():

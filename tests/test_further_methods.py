@@ -10,11 +10,10 @@ from support.effects import simulated_effects
 
 import mrflow
 from mrflow.analysis.sets import effects_of, instrument_sets
-from mrflow.estimators.divw import divw
-from mrflow.estimators.multivariable import regression
-from mrflow.estimators.multivariable.equations import Equations
-from mrflow.estimators.multivariable.model import MultivariableEffects
-from mrflow.estimators.multivariable.raps import fit, with_doubt
+from mrflow.estimators import multivariable as regression
+from mrflow.estimators.ivw import divw
+from mrflow.estimators.multivariable import MultivariableEffects
+from mrflow.estimators.multivariable_raps import Equations, fit, with_doubt
 from mrflow.estimators.presso import FreeIvw, distortion, free_ivw, presso
 from mrflow.paper.deposits import read_deposit
 from mrflow.project.schema import read_yaml

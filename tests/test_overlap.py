@@ -21,9 +21,8 @@ from mrflow.estimators.model import Effects
 from mrflow.instruments.scores import PanelScores, write_own_scores
 from mrflow.instruments.select import select_instruments
 from mrflow.panel.genotypes import unpack
-from mrflow.panel.misfit import unexplained_ld
-from mrflow.panel.noise import draws_for, region_noise
-from mrflow.panel.own_scores import BIN_BP
+from mrflow.panel.ld_scores import BIN_BP
+from mrflow.panel.noise import draws_for, region_noise, unexplained_ld
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
 from mrflow.report.methods import methods_paragraph

@@ -15,7 +15,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
 from mrflow.errors import InputError
 from mrflow.files.panel_paths import panel_files
-from mrflow.panel import pgen
+from mrflow.panel import readers
 from mrflow.panel.genotypes import unpack
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
@@ -144,7 +144,7 @@ def mixed(tmp_path):
 
 @pytest.mark.parametrize("listed", [PEOPLE, PEOPLE[3::2]], ids=["everyone", "some"])
 def test_sites_of_several_alleles_equal_the_vcfs(mixed, tmp_path, monkeypatch, listed):
-    monkeypatch.setattr(pgen, "_BLOCK_CALLS", 100)
+    monkeypatch.setattr(readers, "_BLOCK_CALLS", 100)
     people = tmp_path / "people.txt"
     people.write_text("\n".join(["#IID", *listed]))
     expected = parsed(mixed.with_suffix(".vcf"), tmp_path, sample_list=people)

@@ -7,9 +7,9 @@ from support.effects import simulated_effects
 
 import mrflow
 from mrflow.estimators import raps_equations
-from mrflow.estimators.losses import loss_named
 from mrflow.estimators.prior import fit_prior
-from mrflow.estimators.roots import Anchor, candidate_roots, profile_likelihood
+from mrflow.estimators.raps import Anchor, candidate_roots, profile_likelihood
+from mrflow.estimators.raps_equations import loss_named
 
 VARIANTS = [
     {"weights": weights, "overdispersion": overdispersion, "loss": loss}

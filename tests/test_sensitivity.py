@@ -7,15 +7,11 @@ from statsmodels.stats.meta_analysis import combine_effects
 from support.effects import simulated_effects
 
 import mrflow
-from mrflow.estimators import influence, sensitivity
-from mrflow.estimators.heterogeneity import diagnose
-from mrflow.estimators.influence import leave_one_out
+from mrflow.estimators import sensitivity
 from mrflow.estimators.model import Effects
-from mrflow.estimators.raps import RapsFamily, solve
-from mrflow.estimators.raps_model import RapsModel
-from mrflow.estimators.roots import Anchor
-from mrflow.estimators.smoother import smooth
-from mrflow.estimators.splines import fit_spline
+from mrflow.estimators.raps import Anchor, RapsFamily, solve
+from mrflow.estimators.raps_equations import RapsModel
+from mrflow.estimators.sensitivity import diagnose, fit_spline, leave_one_out, smooth
 
 
 def test_i2_gx_is_a_meta_analysis_i2():
@@ -73,7 +69,7 @@ def test_leave_one_out_is_close_to_refitting_everything():
 def test_newton_steps_are_within_a_hundredth_of_an_se_of_solving(
     monkeypatch, n, tau, strength, inflation
 ):
-    monkeypatch.setattr(influence, "fit_prior", lambda _: family.prior)
+    monkeypatch.setattr(sensitivity, "fit_prior", lambda _: family.prior)
     effects = simulated_effects(3, n=n, tau=tau, strength=strength)
     effects = effects._replace(sy=inflation * effects.sy)
     family = RapsFamily(effects)
@@ -89,9 +85,9 @@ def test_newton_steps_are_within_a_hundredth_of_an_se_of_solving(
 def test_leave_one_out_solves_no_more_often_for_more_instruments(monkeypatch):
     family = RapsFamily(simulated_effects(4, n=1000))
     fit, calls = family.fit(weights="shrinkage"), []
-    monkeypatch.setattr(influence, "solve", lambda *args: calls.append(1) or solve(*args))
+    monkeypatch.setattr(sensitivity, "solve", lambda *args: calls.append(1) or solve(*args))
     assert len(leave_one_out(family, fit)) == 1000
-    assert len(calls) == influence.SOLVED + influence.REFITTED
+    assert len(calls) == sensitivity.SOLVED + sensitivity.REFITTED
 
 
 def spline_basis(values, columns):

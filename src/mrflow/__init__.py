@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mrflow.errors import MrflowError, MrflowWarning
 
 if TYPE_CHECKING:
-    from mrflow.estimators.multivariable.raps import MultivariableResult, raps_multivariable
+    from mrflow.estimators.multivariable_raps import MultivariableResult, raps_multivariable
     from mrflow.estimators.raps import RapsResult, raps
     from mrflow.notebook.clumping import clump
     from mrflow.notebook.estimating import estimate
@@ -41,8 +41,8 @@ _HOMES = {
     "estimate": "mrflow.notebook.estimating",
     "raps": "mrflow.estimators.raps",
     "RapsResult": "mrflow.estimators.raps",
-    "raps_multivariable": "mrflow.estimators.multivariable.raps",
-    "MultivariableResult": "mrflow.estimators.multivariable.raps",
+    "raps_multivariable": "mrflow.estimators.multivariable_raps",
+    "MultivariableResult": "mrflow.estimators.multivariable_raps",
     "snakefile": "mrflow.project.shipped",
 }
 

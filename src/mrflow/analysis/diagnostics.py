@@ -8,12 +8,10 @@ import polars as pl
 from mrflow.analysis.sets import effects_of, instrument_sets
 from mrflow.estimators import sensitivity
 from mrflow.estimators.egger import egger
-from mrflow.estimators.heterogeneity import diagnose
-from mrflow.estimators.influence import leave_one_out
 from mrflow.estimators.ivw import ivw
 from mrflow.estimators.model import OK, chi2_tail, two_sided_p
 from mrflow.estimators.raps import MIN_INSTRUMENTS, WEIGHTS, RapsFamily
-from mrflow.estimators.smoother import smooth
+from mrflow.estimators.sensitivity import diagnose, leave_one_out, smooth
 from mrflow.instruments.sample_size import sample_sizes
 from mrflow.terms import TRAIT_ROLES
 

@@ -10,16 +10,13 @@ from mrflow.analysis.names import CORRECTED, IVW_CORRELATED, raps_name
 from mrflow.analysis.outliers import presso_of
 from mrflow.analysis.sets import effects_of, set_members
 from mrflow.estimators.corrected import CorrectedResult, raps_correlated
-from mrflow.estimators.divw import divw
-from mrflow.estimators.egger import egger
-from mrflow.estimators.ivw import ivw
+from mrflow.estimators.egger import egger, egger_simex
+from mrflow.estimators.ivw import divw, ivw
 from mrflow.estimators.linked import among, ivw_correlated
-from mrflow.estimators.median import weighted_median
-from mrflow.estimators.mode import weighted_mode
+from mrflow.estimators.median import weighted_median, weighted_mode
 from mrflow.estimators.model import OK, Estimate, Loci
 from mrflow.estimators.presso import PressoEstimate
 from mrflow.estimators.raps import MIN_INSTRUMENTS, WEIGHTS, RapsFamily
-from mrflow.estimators.simex import egger_simex
 
 _NUMBERS = ("beta", "se", "ci_low", "ci_high", "p", "tau2")
 ESTIMATES = pl.Schema(

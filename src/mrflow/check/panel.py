@@ -8,8 +8,7 @@ from mrflow.errors import InputError
 from mrflow.files.archives import is_archive
 from mrflow.files.panel_paths import archived_set, plink_set, plink_suffix
 from mrflow.files.text import text_blocks
-from mrflow.panel.plink import read_plink
-from mrflow.panel.pvar import pvar_rows
+from mrflow.panel.readers import pvar_rows, read_pgen, read_plink, read_vcf
 from mrflow.project.configuration import Entry
 
 _SMALL_BYTES = 32 << 20  # If the lists of variants are no larger, they are read whole.
@@ -33,8 +32,6 @@ def check_panel(files: Sequence[Path], entry: Entry) -> None:
         elif is_archive(file):
             _check_archive(file, entry.get("member"))
         else:
-            from mrflow.panel.vcf import read_vcf
-
             _require_variants(file, next(read_vcf(file, samples), None))
 
 
@@ -54,8 +51,6 @@ def _check_pgen(files: Sequence[Path], samples: Path | None, *, is_small: bool) 
         if stream.read(2) != b"\x6c\x1b":
             raise InputError(pgen, "is no .pgen file", "Write it with plink2 --make-pgen.")
     if is_small:  # Its reader goes through the whole .pvar first.
-        from mrflow.panel.pgen import read_pgen
-
         next(read_pgen(pgen, pvar, psam, samples), None)
     else:
         next(pvar_rows(pvar), None)

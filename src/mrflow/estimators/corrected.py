@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mrflow.estimators.linked import se_inflation
 from mrflow.estimators.model import OK, Effects, Floats, Loci, student_95, student_p
 from mrflow.estimators.raps import RapsFamily, RapsResult
-from mrflow.estimators.raps_model import RapsModel
+from mrflow.estimators.raps_equations import RapsModel
 from mrflow.terms import SPLIT_NOISE
 
 _NUDGE = 1e-3

@@ -1,13 +1,13 @@
 """The weighted median (Bowden, Davey Smith, Haycock and Burgess 2016)."""
 
+import math
 from copy import deepcopy
 
 import numpy as np
 
-from mrflow.estimators.draws import normal_blocks
+from mrflow.compiled import kernel
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import Effects, Estimate, Floats, obstacle
-from mrflow.estimators.ratios import ratio_variances, with_ratio
+from mrflow.estimators.model import Effects, Estimate, Floats, normal_blocks, obstacle
 
 
 def weighted_median(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
@@ -43,6 +43,90 @@ def _medians(ratios: Floats, weights: Floats) -> Floats:
     return low + (high - low) * (0.5 - start) / (end - start)
 
 
+# The density is evaluated where R's density() does, so that estimates equal TwoSampleMR's.
+_GRID_POINTS, _MARGIN = 512, 3
+_REACH = 6  # Bandwidths, beyond which the kernel is nothing.
+_ROUNDING = 1e-7  # Far more than the quick density can be out by.
+
+
+def weighted_mode(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
+    """The standard error is the scaled median absolute deviation of a parametric bootstrap."""
+    if status := obstacle(effects, 3) or obstacle(effects := with_ratio(effects), 3):
+        return Estimate(status=status)
+    ratios, variances = effects.y / effects.x, ratio_variances(effects)
+    weights, errors = 1 / variances, np.sqrt(variances)
+    resampled = np.concatenate(
+        [
+            _modes(ratios + errors * noise, weights)
+            for noise in normal_blocks(rng, draws, len(ratios))
+        ]
+    )
+    return Estimate(float(_modes(ratios[None], weights)[0]), float(_scaled_mad(resampled)))
+
+
+def _modes(samples: Floats, weights: Floats) -> Floats:
+    spread = np.minimum(samples.std(axis=1, ddof=1), _scaled_mad(samples))
+    bandwidths = np.maximum(0.9 * spread / len(weights) ** 0.2, 1e-8)
+    return np.array(
+        [_peak(row, weights, width) for row, width in zip(samples, bandwidths, strict=True)]
+    )
+
+
+def _scaled_mad(values: Floats) -> Floats:
+    return 1.4826 * np.median(np.abs(values - np.median(values, axis=-1, keepdims=True)), axis=-1)
+
+
+@kernel()
+def _peak(ratios: Floats, weights: Floats, bandwidth: float) -> float:
+    start = ratios.min() - _MARGIN * bandwidth
+    step = (ratios.max() + _MARGIN * bandwidth - start) / (_GRID_POINTS - 1)
+    reach = int(_REACH * bandwidth / step) + 1
+    quick = _quick_density((ratios - start) / step, weights, step / bandwidth, reach)
+    # Summing the contenders term by term keeps rounding from choosing among them.
+    density = np.zeros(_GRID_POINTS)
+    for point in np.flatnonzero(quick >= (1 - _ROUNDING) * quick.max()):
+        for j in range(len(ratios)):
+            if abs(point - int((ratios[j] - start) / step)) <= reach:
+                distance = (start + point * step - ratios[j]) / bandwidth
+                density[point] += weights[j] * math.exp(-(distance**2) / 2)
+    return float(start + step * np.argmax(density))
+
+
+@kernel()
+def _quick_density(places: Floats, weights: Floats, spacing: float, reach: int) -> Floats:
+    """Along a grid, a normal curve falls by factors that themselves fall by a constant factor.
+
+    So two products take the place of each exponential. `places` count grid points.
+    """
+    density = np.zeros(_GRID_POINTS + 2 * reach + 2)  # With margins, which spare a check.
+    decay = math.exp(-(spacing**2))
+    for j in range(len(places)):
+        below = int(places[j])
+        to_left, to_right = (places[j] - below) * spacing, (below + 1 - places[j]) * spacing
+        left = weights[j] * math.exp(-(to_left**2) / 2)
+        right = weights[j] * math.exp(-(to_right**2) / 2)
+        left_factor = math.exp(-spacing * (to_left + spacing / 2))
+        right_factor = math.exp(-spacing * (to_right + spacing / 2))
+        for offset in range(reach):
+            density[reach + below - offset] += left
+            density[reach + below + 1 + offset] += right
+            left, left_factor = left * left_factor, left_factor * decay
+            right, right_factor = right * right_factor, right_factor * decay
+        density[below] += left
+    return density[reach : reach + _GRID_POINTS]
+
+
+def with_ratio(effects: Effects) -> Effects:
+    """The instruments that have a ratio. One with no exposure effect would weigh nothing."""
+    return effects.take(effects.x != 0).canonical()
+
+
+def ratio_variances(effects: Effects) -> Floats:
+    """To second order."""
+    x, y, sx, sy = effects
+    return np.square(sy / x) + np.square(y * sx / x**2)
+
+
 METHODS = [
     Method(
         "weighted_median",
@@ -53,6 +137,17 @@ METHODS = [
         citation=(
             "Bowden J, Davey Smith G, Haycock PC, Burgess S. Genet Epidemiol 2016;40:304 "
             "(weighted median)."
+        ),
+    ),
+    Method(
+        "weighted_mode",
+        lambda data: weighted_mode(data.effects, draws=data.resamples, rng=data.rng()),
+        sets=("significant",),  # The mode of mostly weak ratios means nothing.
+        position=600,
+        title="Weighted mode",
+        phrase="the weighted mode of the significant instruments",
+        citation=(
+            "Hartwig FP, Davey Smith G, Bowden J. Int J Epidemiol 2017;46:1985 (weighted mode)."
         ),
     ),
 ]

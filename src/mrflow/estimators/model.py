@@ -1,7 +1,7 @@
 """What every estimator takes and returns."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -123,3 +123,13 @@ def obstacle(effects: Effects, minimum: int) -> str | None:
     if not effects.x.any():
         return "every exposure effect is zero"
     return None
+
+
+BLOCK_CELLS = 1 << 17
+
+
+def normal_blocks(rng: np.random.Generator, draws: int, size: int) -> Iterator[Floats]:
+    """The rows of `rng.standard_normal((draws, size))`, in order."""
+    rows = max(1, BLOCK_CELLS // size)
+    for start in range(0, draws, rows):
+        yield rng.standard_normal((min(rows, draws - start), size))

@@ -7,13 +7,14 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mrflow.estimators.draws import BLOCK_CELLS, normal_blocks
 from mrflow.estimators.method import Method
 from mrflow.estimators.model import (
+    BLOCK_CELLS,
     OK,
     Effects,
     Estimate,
     Floats,
+    normal_blocks,
     obstacle,
     student_95,
     student_p,

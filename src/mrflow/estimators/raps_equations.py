@@ -4,11 +4,15 @@ The kernels share one file because numba's cache does not notice a change to a k
 """
 
 import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from mrflow.compiled import kernel
 from mrflow.estimators.model import Effects, Floats
+from mrflow.estimators.prior import Prior
 
 L2, HUBER, TUKEY = 0, 1, 2
 HUBER_K = 1.345
@@ -110,3 +114,112 @@ def tau2_score(tau2: float, beta: float, data: Floats, loss: int, delta: float) 
         t = (data[1, j] - b * data[0, j]) * math.sqrt(per_s2)
         total += (t * psi(t, loss) - delta) * per_s2
     return total
+
+
+LOSSES = {"l2": L2, "huber": HUBER, "tukey": TUKEY}
+
+
+class Loss(NamedTuple):
+    code: int
+    delta: float  # E[Zψ(Z)]
+    c1: float  # E[ψ(Z)²]
+    c2: float  # Var(Zψ(Z))
+    c3: float  # E[Z²ψ′(Z)]
+
+
+def normal_quadrature() -> tuple[np.ndarray, np.ndarray]:
+    """Points from 0 up, and their masses, for the mean of an even function of a standard normal."""
+    # Gauss-Legendre between the kinks of ψ is exact to rounding.
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    edges = np.array([0.0, HUBER_K, TUKEY_K, 12.0])
+    half_widths = np.diff(edges)[:, None] / 2
+    z = (edges[:-1, None] + half_widths * (nodes + 1)).ravel()
+    return z, 2 * (half_widths * weights).ravel() * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+
+
+@cache
+def loss_named(name: str) -> Loss:
+    z, mass = normal_quadrature()
+    scores = np.array([psi(value, LOSSES[name]) for value in z])
+    delta = float(mass @ (z * scores))
+    return Loss(
+        code=LOSSES[name],
+        delta=delta,
+        c1=float(mass @ scores**2),
+        c2=float(mass @ (z * scores) ** 2) - delta**2,
+        c3=float(mass @ (z**3 * scores)) - 2 * delta,  # By Stein's identity.
+    )
+
+
+class RapsModel:
+    def __init__(
+        self,
+        effects: Effects,
+        *,
+        prior: Prior | None,
+        overdispersion: bool,
+        loss: str,
+        correlation: float = 0.0,
+    ) -> None:
+        self.data = independent_errors(effects, correlation)
+        self.prior = np.array(prior or (), dtype=np.float64)
+        self.overdispersion = overdispersion
+        self.loss = loss_named(loss)
+        self._least_sx2, self._least_sy2 = self.data[2:4].min(axis=1) ** 2
+
+    def score(self, beta: float) -> float:
+        """The estimating equation of β, with τ² solved for that β."""
+        return beta_score(beta, self.tau2(beta), self.data, self.prior, self.loss.code)
+
+    def tau2(self, beta: float) -> float:
+        """The root of the second equation, or 0 where that is negative."""
+        if not self.overdispersion:
+            return 0.0
+        # Tukey's score ignores large residuals, so from 0 it would miss large overdispersion.
+        redescends = self.loss.code == TUKEY
+        start = self._solve_tau2(beta, loss_named("huber"), 0.0) if redescends else 0.0
+        return self._solve_tau2(beta, self.loss, start)
+
+    def _solve_tau2(self, beta: float, loss: Loss, start: float) -> float:
+        """The downward crossing nearest to `start`."""
+
+        def score(tau2: float) -> float:
+            return tau2_score(tau2, beta, self.data, loss.code, loss.delta)
+
+        unit = self._least_sy2 + beta**2 * self._least_sx2
+        low, high = start, 2 * start + unit
+        while score(low) <= 0:
+            if low == 0:
+                return 0.0
+            low, high = (0.8 * low if low > 1e-3 * unit else 0.0), low
+        while score(high) > 0:
+            low, high = high, 4 * high
+        return brentq(score, low, high, xtol=1e-12 * unit)
+
+    def terms(self, beta: float, tau2: float) -> Floats:
+        return instrument_terms(beta, tau2, self.data, self.prior, self.loss.code)
+
+    def score_terms(self, beta: float, tau2: float) -> Floats:
+        """Each instrument's part in the equations of β and of τ², as two rows."""
+        g, _, _, s, t, psi = self.terms(beta, tau2)
+        return np.array([g * psi / s, (t * psi - self.loss.delta) / s**2])
+
+    def variance_terms(self, beta: float, tau2: float) -> Floats:
+        """Each instrument's part in the four sums of the standard error."""
+        x, y, _, sy, c = self.data
+        g, slope, precision, s, _, psi = self.terms(beta, tau2)
+        vy = sy**2 + tau2
+        through_weight = psi * slope * y / (vy * precision * s)
+        by_beta = through_weight - self.loss.delta * g * x / s**2
+        return np.array([by_beta, (c - beta) * through_weight / vy, (g / s) ** 2, s**-4.0])
+
+    def standard_error(self, beta: float, tau2: float) -> float:
+        return float(self.standard_error_from(self.variance_terms(beta, tau2).sum(axis=1), tau2))
+
+    def standard_error_from(self, sums: Floats, tau2: float | Floats) -> Floats:
+        """The form behind the paper's printed values, which is not that of its appendix."""
+        by_beta, by_tau2, weight, information = sums
+        _, delta, c1, c2, c3 = self.loss
+        with np.errstate(divide="ignore", invalid="ignore"):
+            from_tau2 = (by_tau2 / ((delta + c3) / 2 * information)) ** 2 * c2 * information
+            return np.sqrt(c1 * weight + np.where(tau2 > 0, from_tau2, 0)) / np.abs(by_beta)

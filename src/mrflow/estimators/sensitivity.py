@@ -4,8 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
+from scipy.interpolate import BSpline
 
 from mrflow.estimators.model import Effects, Floats, two_sided_p
+from mrflow.estimators.prior import fit_prior
+from mrflow.estimators.raps import Anchor, RapsFamily, RapsResult, solve
+from mrflow.estimators.raps_equations import RapsModel
 
 
 def mean_f(effects: Effects) -> float:
@@ -45,3 +50,137 @@ def cumulative_signal(effect: Floats, se: Floats) -> tuple[Floats, Floats]:
     """An unbiased running sum of squared true effects, and its standard error."""
     variance = np.cumsum(4 * effect**2 * se**2 - 2 * se**4)
     return np.cumsum(effect**2 - se**2), np.sqrt(np.maximum(variance, np.cumsum(2 * se**4)))
+
+
+INSTRUMENTS_PER_COLUMN = 50
+
+
+class Diagnostics(NamedTuple):
+    """Instruments are coded so that their weight is positive."""
+
+    weight: Floats
+    residual: Floats
+    df: int
+    p: float
+
+
+def diagnose(model: RapsModel, fit: RapsResult) -> Diagnostics:
+    """F-test a spline of the standardised weight, with no intercept, against zero."""
+    g, _, precision, _, t, _ = model.terms(fit.beta, fit.tau2)
+    weight, residual = np.abs(g) * np.sqrt(precision), t * np.where(g < 0, -1, 1)
+    columns = max(DEGREE, round(len(g) / INSTRUMENTS_PER_COLUMN))
+    if len(g) <= columns + 1 or np.ptp(weight) == 0:
+        return Diagnostics(weight, residual, columns, math.nan)
+    fitted, rank = fit_spline(weight, residual, columns)
+    spare = len(g) - rank
+    f = np.sum(fitted**2) / rank / (np.sum((residual - fitted) ** 2) / spare)
+    return Diagnostics(weight, residual, rank, float(special.fdtrc(rank, spare, f)))
+
+
+DEGREE = 3
+_SPLINE_BLOCK_ROWS = 500
+
+
+def fit_spline(x: Floats, y: Floats, columns: int) -> tuple[Floats, int]:
+    """Regress y on cubic B-splines of x, and return the fitted values and the rank.
+
+    The knots are at quantiles of x. As in R's `bs`, the first basis function is left out, so the
+    curve starts at 0. Tied values of x can make the rank smaller than `columns`.
+    """
+    knots = np.pad(np.quantile(x, np.linspace(0, 1, columns - DEGREE + 2)), DEGREE, mode="edge")
+    basis = BSpline.design_matrix(x, knots, DEGREE)[:, 1:]
+
+    # The columns grow with the rows, so a dense solve would take cubic time. Neighbouring rows use
+    # few columns, and replacing them with their QR triangle keeps the solution and the rank.
+    triangles = []
+    for rows in np.array_split(np.argsort(x), 1 + len(x) // _SPLINE_BLOCK_ROWS):
+        block = np.c_[basis[rows].toarray(), y[rows]]
+        used = block.any(axis=0)
+        triangle = np.zeros((min(len(rows), used.sum()), columns + 1))
+        triangle[:, used] = np.linalg.qr(block[:, used], mode="r")
+        triangles.append(triangle)
+    system = np.vstack(triangles)
+    cutoff = np.finfo(float).eps * len(x)
+    solution, _, rank, _ = np.linalg.lstsq(system[:, :-1], system[:, -1], rcond=cutoff)
+    return basis @ solution, int(rank)
+
+
+SPAN = 0.3
+MIN_POINTS = 10
+
+
+def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The fitted curve at each x, and its standard error when y has unit variance."""
+    if len(np.unique(x)) < MIN_POINTS:
+        return np.full(len(x), np.nan), np.full(len(x), np.nan)
+    grid = np.union1d(np.quantile(x, np.linspace(0, 1, 40)), np.linspace(x.min(), x.max(), 60))
+    offsets = x - grid[:, None]
+    neighbours = max(MIN_POINTS - 1, int(SPAN * len(x)))
+    reach = np.sort(np.abs(offsets), axis=1)[:, neighbours, None].clip(min=np.ptp(x) / 6)
+    weights = (1 - np.abs(offsets / reach) ** 3).clip(min=0) ** 3
+    first, second = ((weights * offsets**power).sum(axis=1, keepdims=True) for power in (1, 2))
+    kernel = weights * (second - offsets * first)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        kernel /= kernel.sum(axis=1, keepdims=True)
+    return np.interp(x, grid, kernel @ y), np.interp(x, grid, np.linalg.norm(kernel, axis=1))
+
+
+SOLVED, REFITTED = 60, 25
+_NUDGE = 1e-4  # Of a standard error or a variance, for derivatives.
+
+
+def leave_one_out(family: RapsFamily, fit: RapsResult) -> list[RapsResult]:
+    """The default fit without each instrument in turn, at the root nearest to the full set's.
+
+    The equations are solved again for the instruments that matter most, and for the foremost of
+    those the prior is refitted. The others move the fit so little that one Newton step finds it.
+    """
+    effects = family.effects
+    anchor = Anchor(fit.beta, fit.se, float(np.median(effects.sy / effects.sx)))
+    rows = np.arange(effects.size)
+
+    def without(row: int, *, refit: bool) -> RapsResult:
+        rest = effects.take(rows != row)
+        prior = fit_prior(rest.x / rest.sx) if refit else family.prior
+        return solve(RapsModel(rest, prior=prior, overdispersion=True, loss="huber"), anchor)
+
+    if effects.size <= REFITTED:
+        return [without(row, refit=True) for row in range(effects.size)]
+    with np.errstate(all="ignore"):  # A step that fails is NaN, which sorts as mattering most.
+        betas, ses, tau2s = _newton_steps(family.model(weights="shrinkage"), fit)
+    fits = [
+        RapsResult(beta=beta, se=se, tau2=tau2)
+        for beta, se, tau2 in zip(betas.tolist(), ses.tolist(), tau2s.tolist(), strict=True)
+    ]
+    moves = np.hypot(betas - fit.beta, ses - fit.se)
+    for row in np.argsort(moves)[-max(SOLVED, int(np.isnan(moves).sum())) :]:
+        fits[row] = without(row, refit=False)
+    for row in np.argsort([abs(other.beta - fit.beta) for other in fits])[-REFITTED:]:
+        fits[row] = without(row, refit=True)
+    return fits
+
+
+def _newton_steps(model: RapsModel, fit: RapsResult) -> tuple[Floats, Floats, Floats]:
+    """β, its standard error and τ², from every sum less one term, taken as linear in β and τ²."""
+
+    def sums_of_others(beta: float, tau2: float) -> Floats:
+        terms = np.vstack([model.score_terms(beta, tau2), model.variance_terms(beta, tau2)])
+        return terms.sum(axis=1, keepdims=True) - terms
+
+    beta_nudge = _NUDGE * fit.se
+    tau2_nudge = _NUDGE * (fit.tau2 + model.data[3].min() ** 2)
+    sums = sums_of_others(fit.beta, fit.tau2)
+    by_beta = (sums_of_others(fit.beta + beta_nudge, fit.tau2) - sums) / beta_nudge
+    by_tau2 = (sums_of_others(fit.beta, fit.tau2 + tau2_nudge) - sums) / tau2_nudge
+
+    # Eliminating β first lets τ² stop at 0, with β solved for wherever it stops.
+    share = by_beta[1] / by_beta[0]
+    excess = sums[1] - share * sums[0]
+    tau2_steps = np.maximum(-excess / (by_tau2[1] - share * by_tau2[0]), -fit.tau2)
+    if fit.tau2 == 0:  # Far below the dispersion of chance, the equation rises and has no root.
+        tau2_steps[excess <= 0] = 0
+    beta_steps = -(sums[0] + by_tau2[0] * tau2_steps) / by_beta[0]
+
+    moved = sums + by_beta * beta_steps + by_tau2 * tau2_steps
+    tau2s = fit.tau2 + tau2_steps
+    return fit.beta + beta_steps, model.standard_error_from(moved[2:], tau2s), tau2s

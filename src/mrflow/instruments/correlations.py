@@ -10,7 +10,7 @@ from mrflow.instruments import harmonise as alleles
 from mrflow.instruments.ancestry import panel_tells_strand
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.table import CORRELATIONS, Locus
-from mrflow.panel.standardise import standardised
+from mrflow.panel.genotypes import standardised
 from mrflow.panel.store import Panel
 from mrflow.terms import LOCUS_BP
 

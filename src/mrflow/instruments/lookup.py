@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mrflow.compiled import kernel
-from mrflow.panel.intrinsics import prefetch
+from mrflow.compiled import kernel, prefetch
 
 _kernel = kernel(nogil=True)
 _AHEAD = 16  # A slot is asked for this many keys early, which hides the wait for memory.

@@ -10,7 +10,7 @@ from mrflow.files.stored import Stored, writing_stored
 from mrflow.instruments.harmonise import INDEL_PAIR, NO_PAIR, is_palindromic
 from mrflow.instruments.locate import Located, PanelIndex
 from mrflow.instruments.lookup import KeyIndex
-from mrflow.panel.own_scores import compute_scores
+from mrflow.panel.ld_scores import compute_scores
 from mrflow.panel.store import Panel
 from mrflow.variants import A, T
 

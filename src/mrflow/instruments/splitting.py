@@ -16,8 +16,7 @@ from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.describe import values_per_allele
 from mrflow.instruments.recipe import Recipe
 from mrflow.panel.clump import Strength, clump_chromosome
-from mrflow.panel.misfit import unexplained_ld
-from mrflow.panel.noise import REGION_BP, draws_for, region_noise
+from mrflow.panel.noise import REGION_BP, draws_for, region_noise, unexplained_ld
 from mrflow.terms import CHROMOSOME_SPAN, SPLIT_NOISE, SPLITS
 
 # A split's p-value must be under 0.1. Weaker leads add nothing, and are nine tenths of the work.

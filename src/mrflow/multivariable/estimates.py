@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from mrflow.analysis.sets import set_members
+from mrflow.estimators import multivariable as regression
+from mrflow.estimators import multivariable_raps as raps
 from mrflow.estimators.model import OK, chi2_tail, two_sided_p
-from mrflow.estimators.multivariable import raps, regression
-from mrflow.estimators.multivariable.equations import Equations
-from mrflow.estimators.multivariable.model import MultivariableEffects
+from mrflow.estimators.multivariable import MultivariableEffects
+from mrflow.estimators.multivariable_raps import Equations
 from mrflow.instruments.funnel import why_empty
 from mrflow.multivariable.errors import Errors
 from mrflow.multivariable.table import JointSelection

@@ -14,7 +14,7 @@ from mrflow.analysis.names import ONLY_INSTRUMENTS, SWITCHED_OFF
 from mrflow.analysis.results import about_lone_table
 from mrflow.analysis.study import Tables
 from mrflow.analysis.warnings import WARNINGS
-from mrflow.estimators.multivariable.model import checked_correlation
+from mrflow.estimators.multivariable import checked_correlation
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.scores import PanelScores
 from mrflow.instruments.sources import Sources

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from mrflow.estimators.multivariable.model import MultivariableEffects
+from mrflow.estimators.multivariable import MultivariableEffects
 from mrflow.instruments.table import Selection
 
 

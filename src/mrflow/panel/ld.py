@@ -4,16 +4,23 @@ The kernels share one file because numba's cache does not notice a change to a k
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
-from mrflow.compiled import kernel
-from mrflow.panel.intrinsics import popcount, prefetch
+from mrflow.compiled import kernel, prefetch
 
 INVARIANT, FREE, REFUSED = -1, -2, -3
 _LOW_BITS = np.uint64(0x5555555555555555)
 _ONE = np.uint64(1)
 _kernel = kernel(nogil=True, error_model="numpy")
+
+
+@intrinsic
+def popcount(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
 @_kernel

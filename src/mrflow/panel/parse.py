@@ -14,7 +14,7 @@ from mrflow.files.atomic import atomic
 from mrflow.files.panel_paths import archived_set, has_prefix, plink_set, plink_suffix
 from mrflow.files.stored import writing_stored
 from mrflow.panel.genotypes import Block, to_words
-from mrflow.panel.plink import read_plink
+from mrflow.panel.readers import read_pgen, read_plink, read_vcf
 
 
 def parse_panel(
@@ -57,8 +57,6 @@ def _blocks(
     if file.suffix == ".bed":
         yield from read_plink(file, sample_list)
     elif file.suffix == ".pgen":
-        from mrflow.panel.pgen import read_pgen
-
         # A .pvar and a .pvar.zst may both exist, and `files` says which was meant.
         packed = file.with_suffix(".pvar.zst")
         pgen, pvar, psam = plink_set(packed if packed in files else file)
@@ -74,8 +72,6 @@ def _blocks(
                 error.args = (str(error).replace(f"{folder}/", f"{file}: "),)
                 raise
     else:
-        from mrflow.panel.vcf import read_vcf
-
         yield from read_vcf(file, sample_list)
 
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from mrflow.analysis.results import StudyResults
 from mrflow.analysis.sets import effects_of, instrument_sets
-from mrflow.estimators.simex import egger_simex
+from mrflow.estimators.egger import egger_simex
 from mrflow.paper.printed import Printed
 from mrflow.terms import Z_95
 

@@ -8,11 +8,10 @@ import polars as pl
 
 from mrflow.analysis.names import raps_name
 from mrflow.analysis.sets import effects_of, instrument_sets
-from mrflow.estimators.egger import egger
+from mrflow.estimators.egger import egger, egger_simex
 from mrflow.estimators.median import weighted_median
 from mrflow.estimators.model import Effects, Estimate, Floats
 from mrflow.estimators.raps import WEIGHTS, RapsFamily
-from mrflow.estimators.simex import egger_simex
 
 TAU = math.sqrt(3.8e-5)
 OUTLIER_TAUS = 5

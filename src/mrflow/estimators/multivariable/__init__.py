@@ -1,1 +1,0 @@
-"""Estimators of the direct effects of several exposures."""

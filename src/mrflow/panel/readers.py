@@ -1,0 +1,332 @@
+"""Reading a panel's files."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import pgenlib
+import polars as pl
+import pyarrow as pa
+
+from mrflow.errors import InputError
+from mrflow.files.archives import CHUNK_BYTES
+from mrflow.files.columns import Kind
+from mrflow.files.delimited import DelimitedTable
+from mrflow.files.text import as_text, read_text, text_blocks
+from mrflow.panel.genotypes import BY_ALT_COUNT, MISSING, Block, codes_for_alts, pack, unpack
+
+_MAGIC = b"\x6c\x1b\x01"
+_BIM = {
+    "chrom": (0, Kind.TEXT),
+    "id": (1, Kind.TEXT),
+    "pos": (3, Kind.WHOLE),
+    "first": (4, Kind.TEXT),
+    "second": (5, Kind.TEXT),
+}
+_BLOCK_BYTES = 16 << 20
+
+
+def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
+    bim, fam = bed.with_suffix(".bim"), bed.with_suffix(".fam")
+    keep = _fam_founders(fam, sample_list)
+    width = -(-len(keep) // 4)
+    mismatch = InputError(
+        bed,
+        f"is not the size that {bim.name} and {fam.name} imply",
+        "Use the three files of one set.",
+    )
+    with bed.open("rb") as file:
+        if file.read(3) != _MAGIC:
+            raise InputError(
+                bed, "is no variant-major .bed file", "Write it with plink --make-bed."
+            )
+        for rows in _bim_rows(bim):
+            for variants in rows.iter_slices(max(1, _BLOCK_BYTES // width)):
+                data = np.frombuffer(file.read(variants.height * width), np.uint8)
+                if len(data) != variants.height * width:
+                    raise mismatch
+                packed = data.reshape(-1, width)
+                if not keep.all():
+                    packed = pack(unpack(packed)[:, np.flatnonzero(keep)])
+                yield Block(variants, packed, int(keep.sum()))
+        if file.read(1):
+            raise mismatch
+
+
+def without_absent_alleles(variants: pl.DataFrame) -> pl.DataFrame:
+    """PLINK writes 0 for an allele that nobody carries."""
+    return variants.with_columns(
+        pl.when(pl.col(name) != "0").then(name) for name in ("first", "second")
+    )
+
+
+def _fam_founders(fam: Path, sample_list: Path | None) -> np.ndarray:
+    rows = [fields for line in read_text(fam).split("\n") if (fields := line.split())]
+    if not rows or any(len(row) < 6 for row in rows):
+        raise InputError(fam, "does not have six fields on every line", "Give a PLINK .fam file.")
+    parents = [(row[2], row[3]) for row in rows]
+    return chosen_founders(fam, [row[1] for row in rows], parents, sample_list)
+
+
+def _bim_rows(bim: Path) -> Iterator[pl.DataFrame]:
+    table = DelimitedTable.without_header(bim, text_blocks(bim), width=6)
+    for batch in table.batches():
+        rows, malformed = table.parse(batch, _BIM)
+        if malformed:
+            raise InputError(
+                bim, "does not have six fields on every line", "Give a PLINK .bim file."
+            )
+        yield without_absent_alleles(rows)
+
+
+_BLOCK_CALLS = 4 << 20
+_MAX_ALLELES = 255
+_FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX"]
+_PSAM_REMEDY = "Give the .psam file as plink2 --make-pgen wrote it."
+# By pgenlib's count of ALT alleles as a byte. It gives -9 for a missing call.
+_CODES = bytes(BY_ALT_COUNT).ljust(256, bytes([MISSING]))
+
+
+def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> Iterator[Block]:
+    """A site with several ALT alleles gives a variant for each; carriers of another are missing."""
+    keep = _psam_founders(psam, sample_list)
+    people = int(keep.sum())
+    offsets = _allele_offsets(pvar)
+    site_count = len(offsets) - 1
+    try:
+        with pgenlib.PgenReader(
+            os.fsencode(pgen),
+            raw_sample_ct=len(keep),
+            variant_ct=site_count,
+            sample_subset=np.flatnonzero(keep).astype(np.uint32),
+            # Given none, pgenlib refuses a .pgen with alleles that the .pvar does not name.
+            allele_idx_offsets=offsets if offsets[-1] > 2 * site_count else None,
+        ) as reader:
+            start = 0
+            for rows in pvar_rows(pvar):
+                for sites in rows.iter_slices(max(1, _BLOCK_CALLS // people)):
+                    codes = _codes(reader, start, sites["second"].list.len().to_numpy(), people)
+                    variants = without_absent_alleles(sites.explode("second"))
+                    yield Block(variants, pack(codes), people)
+                    start += sites.height
+    except RuntimeError as error:
+        said = error.args[0]
+        detail = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
+        raise InputError(
+            pgen,
+            f"is damaged, or is not of the {site_count:,} variants in {pvar.name} and the "
+            f"{len(keep):,} people in {psam.name} (pgenlib: {detail.strip().rstrip('.')})",
+            "Use the three whole files of one set.",
+        ) from None
+
+
+def _codes(reader: pgenlib.PgenReader, start: int, alts: np.ndarray, people: int) -> np.ndarray:
+    """A row for each ALT allele of the sites from `start`. `alts` says how many each site has."""
+    counts = np.empty((len(alts), people), dtype=np.int8)
+    reader.read_range(start, start + len(alts), counts)
+    codes = np.frombuffer(counts.tobytes().translate(_CODES), np.uint8).reshape(counts.shape)
+    several = np.flatnonzero(alts > 1)
+    if not several.size:
+        return codes
+    calls = np.empty((len(several), 2 * people), dtype=np.int32)
+    reader.read_alleles_list((start + several).astype(np.uint32), calls)
+    pairs = calls.reshape(-1, people, 2).swapaxes(1, 2).repeat(alts[several], axis=0)
+    numbers = np.concatenate([np.arange(1, count + 1) for count in alts[several]])
+    codes = codes.repeat(alts, axis=0)
+    codes[(alts > 1).repeat(alts)] = codes_for_alts(pairs, numbers)
+    return codes
+
+
+def _allele_offsets(pvar: Path) -> np.ndarray:
+    """How many alleles come before each site, which a .pgen file does not record."""
+    alleles = pl.concat([rows["second"].list.len() + 1 for rows in pvar_rows(pvar)]).to_numpy()
+    if not alleles.size:
+        raise InputError(pvar, "has no variants", "Check the panel.")
+    if alleles.max() > _MAX_ALLELES:
+        cause = f"has a site with more than {_MAX_ALLELES} alleles, which no .pgen file can hold"
+        raise InputError(pvar, cause, "Use the three files of one set.")
+    offsets = np.zeros(len(alleles) + 1, dtype=np.uintp)
+    np.cumsum(alleles, out=offsets[1:])
+    return offsets
+
+
+def _psam_founders(psam: Path, sample_list: Path | None) -> np.ndarray:
+    names, rows = None, []
+    for line in read_text(psam).split("\n"):
+        fields = line.split()
+        if fields and fields[0].upper() in ("#FID", "#IID"):
+            names = line.strip().upper().removeprefix("#").split()
+        elif fields and not fields[0].startswith("#"):
+            rows.append(fields)
+    if names is None:  # Then it is laid out as a .fam file.
+        names = _FAM_COLUMNS
+        if not rows or len(rows[0]) < len(names):
+            raise InputError(psam, "has no header line that starts with #FID or #IID", _PSAM_REMEDY)
+    if "IID" not in names:
+        raise InputError(psam, "has no column IID", _PSAM_REMEDY)
+    if short := next((row for row in rows if len(row) < len(names)), None):
+        cause = f"the line '{' '.join(short)[:80]}' has fewer than {len(names)} fields"
+        raise InputError(psam, cause, _PSAM_REMEDY)
+    people = [dict(zip(names, row, strict=False)) for row in rows]
+    parents = [(person.get("PAT", "0"), person.get("MAT", "0")) for person in people]
+    return chosen_founders(psam, [person["IID"] for person in people], parents, sample_list)
+
+
+_NEEDED = ("CHROM", "ID", "POS", "ALT", "REF")
+# With no header, the columns are those of a .bim file, in which CM is optional.
+_UNHEADED = {5: list(_NEEDED), 6: ["CHROM", "ID", "CM", "POS", "ALT", "REF"]}
+_NO_HEADER = "has no header line that starts with #CHROM"
+_REMEDY = "Give the .pvar file as plink2 --make-pgen wrote it."
+
+
+def pvar_rows(pvar: Path) -> Iterator[pl.DataFrame]:
+    """Batches of `chrom`, `id`, `pos`, `first` (REF) and `second` (a list of the ALT alleles)."""
+    blocks = as_text(pvar, _zstd_chunks(pvar)) if pvar.suffix == ".zst" else text_blocks(pvar)
+    names, rest = _header(pvar, blocks)
+    for block in chain([rest], blocks):
+        yield _rows(pvar, block.decode(), names)
+
+
+def _header(pvar: Path, blocks: Iterator[bytes]) -> tuple[list[str], bytes]:
+    """The column names, and what is left of the block in which they were found."""
+    for block in blocks:
+        start = 0
+        for line in block.splitlines(keepends=True):
+            fields = line.decode().upper().split()
+            if fields and fields[0] == "#CHROM":
+                names = ["CHROM", *fields[1:]]
+                if absent := [name for name in _NEEDED if name not in names]:
+                    raise InputError(pvar, f"has no column {absent[0]}", _REMEDY)
+                return names, block[start + len(line) :]
+            if fields and not fields[0].startswith("#"):
+                if len(fields) not in _UNHEADED or not fields[-3].isdigit():
+                    raise InputError(pvar, _NO_HEADER, _REMEDY)
+                return _UNHEADED[len(fields)], block[start:]
+            start += len(line)
+    raise InputError(pvar, _NO_HEADER, _REMEDY)
+
+
+def _rows(pvar: Path, text: str, names: list[str]) -> pl.DataFrame:
+    lines = pl.Series("line", text.split("\n")).str.strip_chars()
+    lines = lines.filter(lines != "")
+    gaps = len(names) - 1
+    if " " in text or "\t\t" in text:
+        # Any run of blanks separates fields, unless tabs alone do so: INFO may hold spaces.
+        tabbed = lines.str.replace_all(r" *\t[ \t]*", "\t")
+        spaced = lines.str.replace_all(r"[ \t]+", "\t")
+        lines = tabbed.zip_with(tabbed.str.count_matches("\t", literal=True) == gaps, spaced)
+    columns = {name: names.index(name) for name in _NEEDED}
+    fields = lines.str.split_exact("\t", max(columns.values())).struct.unnest()
+    cells = fields.select(pl.nth(index).alias(name) for name, index in columns.items())
+    rows = cells.select(
+        # PLINK 2 gives the pseudoautosomal parts of X names of their own.
+        chrom=pl.col("CHROM").replace({"PAR1": "X", "PAR2": "X"}),
+        id="ID",
+        pos=pl.col("POS").cast(pl.UInt32, strict=False),
+        first="REF",
+        second=pl.col("ALT").str.split(","),
+    )
+    faulty = rows.select(pl.any_horizontal(pl.all().is_null())).to_series()
+    faulty |= lines.str.count_matches("\t", literal=True) != gaps
+    if faulty.any():
+        line = " ".join(lines.filter(faulty)[0].split())[:80]
+        cause = f"the line '{line}' does not fit the columns {' '.join(names)}"
+        raise InputError(pvar, cause, _REMEDY)
+    return rows
+
+
+def _zstd_chunks(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as file, pa.CompressedInputStream(file, "zstd") as stream:
+            while chunk := stream.read(CHUNK_BYTES):
+                yield chunk
+    except OSError as error:
+        raise InputError(path, f"cannot be unpacked ({error})", "Fetch it again.") from None
+
+
+_BLOCK_RECORDS = 5000
+_SCHEMA = {
+    "chrom": pl.String,
+    "id": pl.String,
+    "pos": pl.UInt32,
+    "first": pl.String,
+    "second": pl.String,
+}
+
+
+def read_vcf(path: Path, sample_list: Path | None) -> Iterator[Block]:
+    """A site with several ALT alleles gives a variant for each; carriers of another are missing."""
+    import pysam  # It is slow to import, and only VCF needs it.
+
+    try:
+        # An open file, since htslib would take some names for addresses.
+        with path.open("rb") as file, pysam.VariantFile(file) as vcf:
+            people = list(vcf.header.samples)
+            if not people or "GT" not in vcf.header.formats:
+                raise InputError(path, "holds no genotypes", "Give a VCF with a GT field.")
+            keep = chosen_people(path, people, sample_list)
+            if not keep.all():
+                vcf.subset_samples(
+                    [person for person, kept in zip(people, keep, strict=True) if kept]
+                )
+            while lines := [str(record) for record in islice(vcf, _BLOCK_RECORDS)]:
+                yield _block(lines, int(keep.sum()))
+    except (OSError, ValueError, NotImplementedError) as error:
+        remedy = "Give a whole VCF (plain or bgzip) or BCF."
+        raise InputError(path, f"cannot be read as VCF ({error})", remedy) from None
+
+
+def _block(lines: list[str], people: int) -> Block:
+    variants, calls, alts = [], [], []
+    for line in lines:
+        chrom, pos, ids, ref, alt, _, _, _, keys, samples = line.split("\t", 9)
+        call = _calls(keys, samples, people)
+        for number, allele in enumerate(alt.split(","), 1):
+            variants.append((chrom, ids, int(pos), ref, allele))
+            calls.append(call)
+            alts.append(number)
+    codes = codes_for_alts(np.array(calls), np.array(alts))
+    return Block(pl.DataFrame(variants, schema=_SCHEMA, orient="row"), pack(codes), people)
+
+
+def _calls(keys: str, samples: str, people: int) -> np.ndarray:
+    """Two rows of allele numbers, negative where missing. A haploid call counts twice."""
+    if keys == "GT" and len(samples) == 4 * people and samples[3:-1:4] == "\t" * (people - 1):
+        return np.frombuffer(samples[::2].encode(), np.int8).reshape(-1, 2).T - ord("0")
+    if not keys.startswith("GT"):
+        return np.full((2, people), -1, dtype=np.int8)
+    calls = [re.split("[/|]", cell.partition(":")[0].strip()) for cell in samples.split("\t")]
+    numbers = [[int(call[at]) if call[at].isdigit() else -1 for call in calls] for at in (0, -1)]
+    return np.array(numbers).clip(max=127).astype(np.int8)
+
+
+def chosen_founders(
+    panel: Path, people: Sequence[str], parents: Sequence[tuple[str, str]], sample_list: Path | None
+) -> np.ndarray:
+    """Like PLINK, leave out people whose parents are named: their haplotypes count twice."""
+    keep = np.array([pair == ("0", "0") for pair in parents], dtype=bool)
+    if keep.any():
+        keep &= chosen_people(panel, people, sample_list)
+    if keep.sum() < 2:
+        remedy = "Use a panel of unrelated people, with 0 for each unknown parent."
+        raise InputError(panel, "has fewer than two founders", remedy)
+    return keep
+
+
+def chosen_people(panel: Path, people: Sequence[str], sample_list: Path | None) -> np.ndarray:
+    """Whether each person is listed. A line is an ID, or a family ID and an ID as for PLINK."""
+    if sample_list is None:
+        return np.ones(len(people), dtype=bool)
+    lines = [re.findall(r'[^\s,;"]+', line)[:2] for line in read_text(sample_list).split("\n")]
+    lines = [words for words in lines if words and not words[0].startswith("#")]
+    present = set(people)
+    # A family ID can equal someone else's ID, so one column is chosen for the whole list.
+    columns = [{words[at] for words in lines} & present for at in (-1, 0)]
+    listed = max(columns, key=len)
+    if len(listed) < 2:
+        cause = f"names fewer than two of the people in {panel}"
+        raise InputError(sample_list, cause, f"List one ID a line, such as {people[0]}.")
+    return np.array([person in listed for person in people])
