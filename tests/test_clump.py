@@ -14,7 +14,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
 from mrflow.errors import InputError
 from mrflow.panel.genotypes import MISSING, pack, to_words, unpack
-from mrflow.panel.ld import _clearly_linked, _signed, r_squared
+from mrflow.panel.ld import _is_clearly_linked, _signed_r2_from_counts, r_squared
 from mrflow.panel.parse import parse_panel
 
 
@@ -151,9 +151,9 @@ def test_a_pair_that_is_spared_the_solving_is_linked_when_solved(threshold):
     rng = np.random.default_rng(0)
     largest = rng.choice([4, 30, 500, 100_000], (40_000, 1))
     tables = rng.integers(0, largest, (len(largest), 5)).astype(float)
-    spared = [counts for counts in tables.tolist() if _clearly_linked(*counts, threshold)]
+    spared = [counts for counts in tables.tolist() if _is_clearly_linked(*counts, threshold)]
     assert len(spared) > 1000
-    assert min(abs(_signed(*counts)) for counts in spared) > threshold
+    assert min(abs(_signed_r2_from_counts(*counts)) for counts in spared) > threshold
 
 
 @pytest.fixture(scope="module")

@@ -10,10 +10,19 @@ from support.effects import simulated_effects
 
 import mrflow
 from mrflow.analysis.sets import effects_of, instrument_sets
-from mrflow.estimators import multivariable as regression
 from mrflow.estimators.ivw import divw
-from mrflow.estimators.multivariable import MultivariableEffects
-from mrflow.estimators.multivariable_raps import Equations, fit, with_doubt
+from mrflow.estimators.multivariable import (
+    MultivariableEffects,
+    conditional_f,
+    modified_q,
+    multivariable_egger,
+    multivariable_ivw,
+)
+from mrflow.estimators.multivariable_raps import (
+    MultivariableEquations,
+    add_correlation_error,
+    solve_multivariable_raps,
+)
 from mrflow.estimators.presso import FreeIvw, distortion, free_ivw, presso
 from mrflow.paper.deposits import read_deposit
 from mrflow.project.schema import read_yaml
@@ -106,17 +115,17 @@ def test_regressions_and_their_statistics_equal_the_packages():
     for key, effects, matrix, options, rows in fits(
         "mv_ivw", "mv_egger", "conditional_f", "modified_q"
     ):
-        linear = regression.ivw(effects)
+        linear = multivariable_ivw(effects)
         if options.get("scale", "floored") != "floored":
             continue
         if key[4] == "conditional_f":
-            found = {"f": regression.conditional_f(effects, matrix)}
+            found = {"f": conditional_f(effects, matrix)}
         elif key[4] == "modified_q":
-            found = {"q": [regression.modified_q(effects, linear.beta, matrix)]}
+            found = {"q": [modified_q(effects, linear.beta, matrix)]}
         elif key[4] == "mv_ivw":
             found = {"beta": linear.beta, "se": linear.se, "p": linear.p, "q": [linear.q]}
         else:
-            own = regression.egger(effects, key[2].split(",").index(options["orient"]))
+            own = multivariable_egger(effects, key[2].split(",").index(options["orient"]))
             found = {"beta": [*own.beta, own.intercept], "se": [*own.se, own.intercept_se]}
         for quantity, numbers in found.items():
             assert numbers == pytest.approx(values(rows, quantity), rel=1e-8), key
@@ -189,12 +198,13 @@ def test_units_and_allele_coding_do_not_matter():
 def test_the_error_of_a_correlation_is_carried_into_the_se():
     def fitted(value):
         matrix = np.array([[1, value, 0], [value, 1, 0], [0, 0, 1]])
-        return fit(
-            equations := Equations(two_exposures(), matrix, "huber"), overdispersion=False
+        return solve_multivariable_raps(
+            equations := MultivariableEquations(two_exposures(), matrix, "huber"),
+            overdispersion=False,
         ), equations
 
     (low, _), (middle, equations), (high, _) = map(fitted, (0.29, 0.3, 0.31))
-    doubted = with_doubt(middle, equations, np.array([[0, 2, 0], [2, 0, 0], [0, 0, 0]]))
+    doubted = add_correlation_error(middle, equations, np.array([[0, 2, 0], [2, 0, 0], [0, 0, 0]]))
     expected = np.hypot(middle.se, 2 * (high.beta - low.beta) / 0.02)
     assert doubted.se == pytest.approx(expected, rel=0.02)
     assert (doubted.se > 1.05 * middle.se).any()

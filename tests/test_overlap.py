@@ -22,7 +22,7 @@ from mrflow.instruments.scores import PanelScores, write_own_scores
 from mrflow.instruments.select import select_instruments
 from mrflow.panel.genotypes import unpack
 from mrflow.panel.ld_scores import BIN_BP
-from mrflow.panel.noise import draws_for, region_noise, unexplained_ld
+from mrflow.panel.noise import region_draws, region_noise, unexplained_ld
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
 from mrflow.report.methods import methods_paragraph
@@ -279,7 +279,7 @@ def test_scores_are_the_sums_of_r2(panel, scores):
 
 def test_noise_is_standard_and_has_the_panels_ld(panel):
     rows = np.arange(40)
-    noise, _ = region_noise(panel.genotypes(), rows, draws_for(panel.people, 20_000, 1, 0))
+    noise, _ = region_noise(panel.genotypes(), rows, region_draws(panel.people, 20_000, 1, 0))
     assert np.cov(noise) == pytest.approx(np.corrcoef(copies(panel, rows)), abs=0.04)
 
 
@@ -288,7 +288,7 @@ def test_split_effects_are_independent_of_what_selects_them():
     matrix = [[1, 0.7, -0.3], [0.7, 1, 0.2], [-0.3, 0.2, 1]]
     (s, x, y), noise = rng.multivariate_normal([0] * 3, matrix, size).T, rng.normal(size=size)
     effects = Effects(2 * x, 3 * y, np.full(size, 2.0), np.full(size, 3.0))
-    left, correlation = Split(effects, noise, np.zeros(size, int)).without_selection(errors)
+    left, correlation = Split(effects, noise, np.zeros(size, int)).without_selection_noise(errors)
     found = np.cov([left.x / left.sx, left.y / left.sy, s + SPLIT_NOISE * noise])[:2]
     assert found == pytest.approx(np.array([[1, correlation, 0], [correlation, 1, 0]]), abs=0.015)
 

@@ -9,9 +9,9 @@ from support.effects import simulated_effects
 import mrflow
 from mrflow.estimators import sensitivity
 from mrflow.estimators.model import Effects
-from mrflow.estimators.raps import Anchor, RapsFamily, solve
+from mrflow.estimators.raps import Anchor, RapsFamily, solve_raps
 from mrflow.estimators.raps_equations import RapsModel
-from mrflow.estimators.sensitivity import diagnose, fit_spline, leave_one_out, smooth
+from mrflow.estimators.sensitivity import fit_spline, heterogeneity_test, leave_one_out, smooth
 
 
 def test_i2_gx_is_a_meta_analysis_i2():
@@ -77,7 +77,9 @@ def test_newton_steps_are_within_a_hundredth_of_an_se_of_solving(
     anchor = Anchor(fit.beta, fit.se, np.median(effects.sy / effects.sx))
     for row, quick in enumerate(leave_one_out(family, fit)):
         rest = effects.take(np.arange(n) != row)
-        slow = solve(RapsModel(rest, prior=family.prior, overdispersion=True, loss="huber"), anchor)
+        slow = solve_raps(
+            RapsModel(rest, prior=family.prior, overdispersion=True, loss="huber"), anchor
+        )
         assert quick.status == slow.status
         assert (quick.beta, quick.se) == pytest.approx((slow.beta, slow.se), abs=0.01 * fit.se)
 
@@ -85,7 +87,9 @@ def test_newton_steps_are_within_a_hundredth_of_an_se_of_solving(
 def test_leave_one_out_solves_no_more_often_for_more_instruments(monkeypatch):
     family = RapsFamily(simulated_effects(4, n=1000))
     fit, calls = family.fit(weights="shrinkage"), []
-    monkeypatch.setattr(sensitivity, "solve", lambda *args: calls.append(1) or solve(*args))
+    monkeypatch.setattr(
+        sensitivity, "solve_raps", lambda *args: calls.append(1) or solve_raps(*args)
+    )
     assert len(leave_one_out(family, fit)) == 1000
     assert len(calls) == sensitivity.SOLVED + sensitivity.REFITTED
 
@@ -109,7 +113,7 @@ def test_the_spline_fit_is_that_of_the_whole_basis_even_with_ties(n, columns, de
 
 def test_heterogeneity_is_an_f_test_against_zero():
     family = RapsFamily(simulated_effects(2))
-    found = diagnose(family.model(weights="mle"), family.fit(weights="mle"))
+    found = heterogeneity_test(family.model(weights="mle"), family.fit(weights="mle"))
     assert found.df == 6
     assert found.p == pytest.approx(
         sm.OLS(found.residual, spline_basis(found.weight, 6)).fit().f_pvalue

@@ -24,4 +24,6 @@ def test_the_peak_is_that_of_the_plain_density(bandwidth):
         ratios, weights = rng.standard_t(3, 40), rng.exponential(size=40)
         grid = np.linspace(ratios.min() - 3 * bandwidth, ratios.max() + 3 * bandwidth, 512)
         density = np.exp(-(((grid[:, None] - ratios) / bandwidth) ** 2) / 2) @ weights
-        assert median._peak(ratios, weights, bandwidth) == pytest.approx(grid[density.argmax()])
+        assert median._density_peak(ratios, weights, bandwidth) == pytest.approx(
+            grid[density.argmax()]
+        )

@@ -28,7 +28,7 @@ from mrflow.estimators.corrected import (
     raps_correlated,
     raps_split,
 )
-from mrflow.estimators.linked import among
+from mrflow.estimators.linked import subset_loci
 from mrflow.estimators.model import Effects
 from mrflow.instruments.funnel import Funnel
 from mrflow.instruments.recipe import Recipe
@@ -155,7 +155,7 @@ def _without_splitting(
         effects_of(instruments).take(kept),
         traits.allowed_for,
         traits.se,
-        loci=among(selection.loci or (), kept),
+        loci=subset_loci(selection.loci or (), kept),
         one_locus=selection.is_one_locus,
     )
     steps = funnel.table().clear() if kept.all() else funnel.table()

@@ -11,7 +11,7 @@ from mrflow.estimators.egger import egger
 from mrflow.estimators.ivw import ivw
 from mrflow.estimators.model import OK, chi2_tail, two_sided_p
 from mrflow.estimators.raps import MIN_INSTRUMENTS, WEIGHTS, RapsFamily
-from mrflow.estimators.sensitivity import diagnose, leave_one_out, smooth
+from mrflow.estimators.sensitivity import heterogeneity_test, leave_one_out, smooth
 from mrflow.instruments.sample_size import sample_sizes
 from mrflow.terms import TRAIT_ROLES
 
@@ -34,7 +34,7 @@ def diagnose_study(
         if fit.status != OK:
             rows["heterogeneity"].append((study, weights, None, None))
             continue
-        found = diagnose(family.model(weights=weights), fit)
+        found = heterogeneity_test(family.model(weights=weights), fit)
         curve = smooth(np.sqrt(found.weight), found.residual)
         rows["heterogeneity"].append((study, weights, found.df, found.p))
         rows["residuals"] += zip(

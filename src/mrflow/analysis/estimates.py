@@ -12,7 +12,7 @@ from mrflow.analysis.sets import effects_of, set_members
 from mrflow.estimators.corrected import CorrectedResult, raps_correlated
 from mrflow.estimators.egger import egger, egger_simex
 from mrflow.estimators.ivw import divw, ivw
-from mrflow.estimators.linked import among, ivw_correlated
+from mrflow.estimators.linked import ivw_correlated, subset_loci
 from mrflow.estimators.median import weighted_median, weighted_mode
 from mrflow.estimators.model import OK, Estimate, Loci
 from mrflow.estimators.presso import PressoEstimate
@@ -55,7 +55,7 @@ def estimate_study(
         # Where every instrument is significant, two sets are one.
         if (key := members.tobytes()) not in fitted:
             family = RapsFamily(effects.take(members))
-            linked = None if loci is None else among(loci, members)
+            linked = None if loci is None else subset_loci(loci, members)
             fitted[key] = family, dict(_fits(family, linked, tukey, draws=resamples, seed=seed))
         family, fits = fitted[key]
         excuse = "no selection p-values" if unsplit and name != "all" else why_empty

@@ -62,7 +62,7 @@ class Split(NamedTuple):
     noise: Floats
     regions: NDArray[np.int64]
 
-    def without_selection(self, errors: ErrorCorrelations) -> tuple[Effects, float]:
+    def without_selection_noise(self, errors: ErrorCorrelations) -> tuple[Effects, float]:
         """Effects whose errors are independent of what selected them, and their correlation."""
         x, y, sx, sy = self.effects
         in_x, in_y = errors.sx / SPLIT_NOISE, errors.sy / SPLIT_NOISE
@@ -88,7 +88,7 @@ def raps_correlated(
     fit, strength = family.fit(weights="shrinkage"), _mean_f([effects])
     if fit.status != OK:
         return CorrectedResult(status=fit.status, instruments=effects.size, mean_f=strength)
-    moved = _moves(family, fit, lambda step: (effects, correlation + step))
+    moved = _beta_derivative(family, fit, lambda step: (effects, correlation + step))
     se = fit.se
     if loci:
         g, _, _, s, _, _ = family.model(weights="shrinkage").terms(fit.beta, fit.tau2)
@@ -98,11 +98,11 @@ def raps_correlated(
 
 
 def raps_split(
-    splits: Sequence[Split], errors: ErrorCorrelations, doubts: Sequence[ErrorCorrelations]
+    splits: Sequence[Split], errors: ErrorCorrelations, uncertainties: Sequence[ErrorCorrelations]
 ) -> CorrectedResult:
-    """The average over the splits. Each of `doubts` is one standard error of a measurement."""
+    """The average over the splits. Each of `uncertainties` is one standard error of a measurement."""
     count = round(float(np.mean([split.effects.size for split in splits])))
-    families = [RapsFamily(*split.without_selection(errors)) for split in splits]
+    families = [RapsFamily(*split.without_selection_noise(errors)) for split in splits]
     fits = [family.fit(weights="shrinkage") for family in families]
     strength = _mean_f([family.effects for family in families])
     fitted = [it for it in zip(splits, families, fits, strict=True) if it[2].status == OK]
@@ -113,8 +113,11 @@ def raps_split(
 
     beta = float(np.mean([fit.beta for _, _, fit in fitted]))
     variance = _variance_of_average(fitted, beta)
-    for doubt in doubts:
-        moves = [_moves(family, fit, _doubted(it, errors, doubt)) for it, family, fit in fitted]
+    for uncertainty in uncertainties:
+        moves = [
+            _beta_derivative(family, fit, _with_shifted_errors(it, errors, uncertainty))
+            for it, family, fit in fitted
+        ]
         variance += np.mean(moves) ** 2
     tau2 = float(np.mean([fit.tau2 for _, _, fit in fitted]))
     return CorrectedResult(beta, math.sqrt(variance), OK, tau2, count, strength)
@@ -125,11 +128,11 @@ def _mean_f(sets: Sequence[Effects]) -> float:
     return float(np.mean(z**2)) if len(z) else math.nan
 
 
-def _doubted(
-    split: Split, errors: ErrorCorrelations, doubt: ErrorCorrelations
+def _with_shifted_errors(
+    split: Split, errors: ErrorCorrelations, uncertainty: ErrorCorrelations
 ) -> Callable[[float], tuple[Effects, float]]:
-    return lambda step: split.without_selection(
-        ErrorCorrelations(*np.add(errors, np.multiply(step, doubt)))
+    return lambda step: split.without_selection_noise(
+        ErrorCorrelations(*np.add(errors, np.multiply(step, uncertainty)))
     )
 
 
@@ -154,7 +157,7 @@ def _variance_of_average(fitted: Sequence[_Fitted], beta: float) -> float:
     return max(by_model, float(np.sum(pulls.mean(axis=0) ** 2 / unfitted)))
 
 
-def _moves(
+def _beta_derivative(
     family: RapsFamily, fit: RapsResult, changed: Callable[[float], tuple[Effects, float]]
 ) -> float:
     """The estimate's derivative in the argument of `changed`, which gives effects and their ρ."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from mrflow import references
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import OK, Effects, Estimate, normal_blocks, obstacle
+from mrflow.estimators.model import OK, Effects, Estimate, normal_blocks, why_no_estimate
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class EggerResult(Estimate):
 
 def egger(effects: Effects, *, orient: bool = True) -> EggerResult:
     """Weighted by 1/sy², with the residual scale floored at 1."""
-    if status := obstacle(effects, 3):
+    if status := why_no_estimate(effects, 3):
         return EggerResult(status=status)
     x, y, _, sy = effects.oriented() if orient else effects
     if np.ptp(x) == 0:

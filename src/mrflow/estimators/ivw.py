@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import Effects, Estimate, obstacle
+from mrflow.estimators.model import Effects, Estimate, why_no_estimate
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class IvwResult(Estimate):
 
 def ivw(effects: Effects) -> IvwResult:
     """Multiplicative random effects, never narrower than fixed. One SNP gives Wald's ratio."""
-    if status := obstacle(effects, 1):
+    if status := why_no_estimate(effects, 1):
         return IvwResult(status=status)
     x, y = effects.x / effects.sy, effects.y / effects.sy
     information = float(np.sum(x * x))
@@ -29,7 +29,7 @@ def ivw(effects: Effects) -> IvwResult:
 
 def divw(effects: Effects, *, overdispersion: bool = True) -> Estimate:
     """IVW, with the errors of the exposure effects taken out of its denominator."""
-    if status := obstacle(effects, 2):
+    if status := why_no_estimate(effects, 2):
         return Estimate(status=status)
     x, y, sx, sy = effects
     w = sy**-2.0

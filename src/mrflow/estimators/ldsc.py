@@ -40,13 +40,16 @@ def ld_score_regression(
     # A variant with many LD partners is counted many times, so it weighs less.
     redundancy = np.maximum(ld, 1)
     x1, x2 = n1 * ld / m, n2 * ld / m
-    first, second = _heritability(x1, z1**2, redundancy), _heritability(x2, z2**2, redundancy)
+    first, second = (
+        _fit_heritability(x1, z1**2, redundancy),
+        _fit_heritability(x2, z2**2, redundancy),
+    )
 
     x, y = np.sqrt(n1 * n2) * ld / m, z1 * z2
     own_variance = first.at(x1, 0) * second.at(x2, 0)
     cross = _Line(float(y.mean() / x.mean()), 0, np.empty(0))
     for _ in range(_REWEIGHTINGS + 1):
-        cross = _fit(x, y, 1 / (redundancy * (own_variance + cross.at(x, -1) ** 2)))
+        cross = _fit_line(x, y, 1 / (redundancy * (own_variance + cross.at(x, -1) ** 2)))
 
     rg = rg_se = math.nan
     if min(first.slope, second.slope, first.jackknife[0].min(), second.jackknife[0].min()) > 0:
@@ -59,14 +62,14 @@ def ld_score_regression(
     )
 
 
-def _heritability(x: Floats, chi2: Floats, redundancy: Floats) -> _Line:
+def _fit_heritability(x: Floats, chi2: Floats, redundancy: Floats) -> _Line:
     line = _Line(float((chi2.mean() - 1) / x.mean()), 1, np.empty(0))
     for _ in range(_REWEIGHTINGS + 1):
-        line = _fit(x, chi2, 1 / (redundancy * line.at(x, 0) ** 2))
+        line = _fit_line(x, chi2, 1 / (redundancy * line.at(x, 0) ** 2))
     return line
 
 
-def _fit(x: Floats, y: Floats, weights: Floats) -> _Line:
+def _fit_line(x: Floats, y: Floats, weights: Floats) -> _Line:
     starts = np.arange(BLOCKS) * len(x) // BLOCKS
     weighted_x = weights * x
     terms = (weights, weighted_x, weights * y, weighted_x * x, weighted_x * y)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import Effects, Estimate, Floats, Loci, obstacle
+from mrflow.estimators.model import Effects, Estimate, Floats, Loci, why_no_estimate
 
 # A panel cannot tell so small a variance from its own error, and least squares would lean on it.
 LEAST_EIGENVALUE = 0.05
@@ -18,7 +18,7 @@ class CorrelatedResult(Estimate):
     instruments: int = 0
 
 
-def among(loci: Loci, kept: NDArray[np.bool_]) -> Loci:
+def subset_loci(loci: Loci, kept: NDArray[np.bool_]) -> Loci:
     """For the instruments that `kept` marks, numbered afresh."""
     numbers = np.cumsum(kept) - 1
     return [
@@ -37,10 +37,10 @@ def ivw_correlated(effects: Effects, loci: Loci) -> CorrelatedResult:
     for rows, _, signed, _ in loci:
         usable[rows if signed.any() else rows[:1]] = signed if signed.any() else True
     effects, count = effects.take(usable), int(usable.sum())
-    if status := obstacle(effects, 1):
+    if status := why_no_estimate(effects, 1):
         return CorrelatedResult(status=status, instruments=count)
     scaled, parts = np.c_[effects.x, effects.y] / effects.sy[:, None], []
-    for rows, r, *_ in among(loci, usable):
+    for rows, r, *_ in subset_loci(loci, usable):
         variances, directions = np.linalg.eigh(r)
         sound = variances >= LEAST_EIGENVALUE
         parts.append((directions[:, sound] / np.sqrt(variances[sound])).T @ scaled[rows])

@@ -7,15 +7,17 @@ import numpy as np
 
 from mrflow.compiled import kernel
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import Effects, Estimate, Floats, normal_blocks, obstacle
+from mrflow.estimators.model import Effects, Estimate, Floats, normal_blocks, why_no_estimate
 
 
 def weighted_median(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
     """The standard error is from a parametric bootstrap with the weights held fixed."""
-    if status := obstacle(effects, 3) or obstacle(effects := with_ratio(effects), 3):
+    if status := why_no_estimate(effects, 3) or why_no_estimate(
+        effects := _having_ratio(effects), 3
+    ):
         return Estimate(status=status)
     x, y, sx, sy = effects
-    weights = 1 / ratio_variances(effects)
+    weights = 1 / _ratio_variances(effects)
     weights /= weights.sum()
     # A seed gives all the noise of y and then all that of x, so a copy of it is read for y.
     y_blocks = normal_blocks(deepcopy(rng), draws, effects.size)
@@ -24,14 +26,16 @@ def weighted_median(effects: Effects, *, draws: int, rng: np.random.Generator) -
     x_blocks = normal_blocks(rng, draws, effects.size)
     resampled = np.concatenate(
         [
-            _medians((y + sy * y_noise) / (x + sx * x_noise), weights)
+            _weighted_medians((y + sy * y_noise) / (x + sx * x_noise), weights)
             for y_noise, x_noise in zip(y_blocks, x_blocks, strict=True)
         ]
     )
-    return Estimate(float(_medians((y / x)[None], weights)[0]), float(resampled.std(ddof=1)))
+    return Estimate(
+        float(_weighted_medians((y / x)[None], weights)[0]), float(resampled.std(ddof=1))
+    )
 
 
-def _medians(ratios: Floats, weights: Floats) -> Floats:
+def _weighted_medians(ratios: Floats, weights: Floats) -> Floats:
     """Each row's value at half the total weight, interpolated."""
     order = np.argsort(ratios, axis=1)
     ordered = weights[order]
@@ -51,24 +55,26 @@ _ROUNDING = 1e-7  # Far more than the quick density can be out by.
 
 def weighted_mode(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
     """The standard error is the scaled median absolute deviation of a parametric bootstrap."""
-    if status := obstacle(effects, 3) or obstacle(effects := with_ratio(effects), 3):
+    if status := why_no_estimate(effects, 3) or why_no_estimate(
+        effects := _having_ratio(effects), 3
+    ):
         return Estimate(status=status)
-    ratios, variances = effects.y / effects.x, ratio_variances(effects)
+    ratios, variances = effects.y / effects.x, _ratio_variances(effects)
     weights, errors = 1 / variances, np.sqrt(variances)
     resampled = np.concatenate(
         [
-            _modes(ratios + errors * noise, weights)
+            _weighted_modes(ratios + errors * noise, weights)
             for noise in normal_blocks(rng, draws, len(ratios))
         ]
     )
-    return Estimate(float(_modes(ratios[None], weights)[0]), float(_scaled_mad(resampled)))
+    return Estimate(float(_weighted_modes(ratios[None], weights)[0]), float(_scaled_mad(resampled)))
 
 
-def _modes(samples: Floats, weights: Floats) -> Floats:
+def _weighted_modes(samples: Floats, weights: Floats) -> Floats:
     spread = np.minimum(samples.std(axis=1, ddof=1), _scaled_mad(samples))
     bandwidths = np.maximum(0.9 * spread / len(weights) ** 0.2, 1e-8)
     return np.array(
-        [_peak(row, weights, width) for row, width in zip(samples, bandwidths, strict=True)]
+        [_density_peak(row, weights, width) for row, width in zip(samples, bandwidths, strict=True)]
     )
 
 
@@ -77,7 +83,7 @@ def _scaled_mad(values: Floats) -> Floats:
 
 
 @kernel()
-def _peak(ratios: Floats, weights: Floats, bandwidth: float) -> float:
+def _density_peak(ratios: Floats, weights: Floats, bandwidth: float) -> float:
     start = ratios.min() - _MARGIN * bandwidth
     step = (ratios.max() + _MARGIN * bandwidth - start) / (_GRID_POINTS - 1)
     reach = int(_REACH * bandwidth / step) + 1
@@ -116,12 +122,12 @@ def _quick_density(places: Floats, weights: Floats, spacing: float, reach: int) 
     return density[reach : reach + _GRID_POINTS]
 
 
-def with_ratio(effects: Effects) -> Effects:
+def _having_ratio(effects: Effects) -> Effects:
     """The instruments that have a ratio. One with no exposure effect would weigh nothing."""
     return effects.take(effects.x != 0).canonical()
 
 
-def ratio_variances(effects: Effects) -> Floats:
+def _ratio_variances(effects: Effects) -> Floats:
     """To second order."""
     x, y, sx, sy = effects
     return np.square(sy / x) + np.square(y * sx / x**2)

@@ -114,7 +114,7 @@ def chi2_tail(value: float, df: int) -> float:
     return float(special.chdtrc(df, value)) if df > 0 else math.nan
 
 
-def obstacle(effects: Effects, minimum: int) -> str | None:
+def why_no_estimate(effects: Effects, minimum: int) -> str | None:
     """Why a method that needs `minimum` instruments cannot run, if it cannot."""
     if effects.size == 0:
         return "no instruments"

@@ -16,7 +16,7 @@ from mrflow.estimators.multivariable import (
     MultivariableEffects,
     MultivariableEstimate,
     checked_correlation,
-    ivw,
+    multivariable_ivw,
 )
 from mrflow.estimators.raps_equations import HUBER_K, LOSSES, TUKEY_K, normal_quadrature
 
@@ -45,7 +45,7 @@ class _Terms(NamedTuple):
     g: Floats
 
 
-class Equations:
+class MultivariableEquations:
     def __init__(self, effects: MultivariableEffects, correlation: Floats, loss: str) -> None:
         self.effects, self.correlation, self.loss = effects, correlation, loss
         self._among = correlation[:-1, :-1]
@@ -166,20 +166,24 @@ def raps_multivariable(
     if loss not in LOSSES:
         raise ArgumentError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}")
     effects = MultivariableEffects.checked(beta_x, beta_y, se_x, se_y)
-    equations = Equations(effects, checked_correlation(correlation, effects.exposures), loss)
-    return fit(equations, overdispersion=overdispersion)
+    equations = MultivariableEquations(
+        effects, checked_correlation(correlation, effects.exposures), loss
+    )
+    return solve_multivariable_raps(equations, overdispersion=overdispersion)
 
 
-def fit(equations: Equations, *, overdispersion: bool = True) -> MultivariableResult:
+def solve_multivariable_raps(
+    equations: MultivariableEquations, *, overdispersion: bool = True
+) -> MultivariableResult:
     """Of the solutions that several starts reach, that with the least τ², and then loss."""
-    exposures, linear = equations.effects.exposures, ivw(equations.effects)
+    exposures, linear = equations.effects.exposures, multivariable_ivw(equations.effects)
     if linear.status != OK:
         return MultivariableResult.absent(exposures, linear.status)
     # In these units the loss is about equally curved in every direction.
     unit = np.linalg.cholesky(linear.covariance).astype(np.float64)
     steps = [np.zeros(exposures), *(_START_DISTANCE * np.r_[np.eye(exposures), -np.eye(exposures)])]
     starts = [linear.beta + unit @ step for step in steps] + list(np.diag(linear.beta))
-    found = (_solve(equations, start, unit, overdispersion) for start in starts)
+    found = (_solve_from(equations, start, unit, overdispersion) for start in starts)
     solutions: list[_Solution] = []
     for solution in sorted(filter(None, found), key=lambda solution: solution[:2]):
         distances = (np.linalg.solve(unit, solution.beta - other.beta) for other in solutions)
@@ -196,8 +200,8 @@ def fit(equations: Equations, *, overdispersion: bool = True) -> MultivariableRe
     return MultivariableResult(beta, covariance, OK, tau2, tau2_se, tuple(rivals))
 
 
-def with_doubt(
-    result: MultivariableResult, equations: Equations, correlation_se: Floats
+def add_correlation_error(
+    result: MultivariableResult, equations: MultivariableEquations, correlation_se: Floats
 ) -> MultivariableResult:
     """Adds to the covariance what the error of each measured correlation does to the estimate."""
     if result.status != OK:
@@ -207,14 +211,16 @@ def with_doubt(
     for first, second in combinations(range(len(correlation_se)), 2):
         correlation = equations.correlation.copy()
         correlation[[first, second], [second, first]] += nudge * correlation_se[first, second]
-        nudged = Equations(equations.effects, correlation, equations.loss).objective(*at)[1]
+        nudged = MultivariableEquations(equations.effects, correlation, equations.loss).objective(
+            *at
+        )[1]
         moved = np.linalg.solve(hessian, nudged - gradient) / nudge
         covariance += np.outer(moved, moved)
     return replace(result, covariance=covariance)
 
 
-def _solve(
-    equations: Equations, start: Floats, unit: Floats, overdispersion: bool
+def _solve_from(
+    equations: MultivariableEquations, start: Floats, unit: Floats, overdispersion: bool
 ) -> _Solution | None:
     """Minimise over β and solve for τ² in turn. None if that runs away, or stops at no minimum."""
 

@@ -15,10 +15,10 @@ from mrflow.estimators.model import (
     Estimate,
     Floats,
     normal_blocks,
-    obstacle,
     student_95,
     student_p,
     two_sided_p,
+    why_no_estimate,
 )
 
 ALPHA = 0.05
@@ -78,12 +78,12 @@ class PressoEstimate(FreeIvw):
 
 def presso(effects: Effects, *, draws: int, rng: np.random.Generator) -> PressoEstimate:
     """Test for pleiotropy as a whole, and if there is any, estimate without the outliers."""
-    status = obstacle(effects, 4)
+    status = why_no_estimate(effects, 4)
     if status or np.count_nonzero(effects.x) < 2:
         status = status or "only one exposure effect is not zero"
         return PressoEstimate(status=status, instruments=effects.size)
     x, y, sx, sy = effects
-    raw, slopes = free_ivw(effects), _slopes_of_others(x, y, sy)
+    raw, slopes = free_ivw(effects), _leave_one_out_slopes(x, y, sy)
     residuals = y - slopes * x
     rss = float(np.sum((residuals / sy) ** 2))
     global_p = _global_p(effects.canonical(), rss, draws, rng)
@@ -105,7 +105,7 @@ def presso(effects: Effects, *, draws: int, rng: np.random.Generator) -> PressoE
 
 
 def free_ivw(effects: Effects) -> FreeIvw:
-    if obstacle(effects, 2):
+    if why_no_estimate(effects, 2):
         return FreeIvw(status="too few instruments are no outliers", instruments=effects.size)
     x, y = effects.x / effects.sy, effects.y / effects.sy
     beta = float(x @ y / (x @ x))
@@ -122,8 +122,8 @@ def distortion(
     """
     raw, corrected = free_ivw(effects).beta, free_ivw(effects.take(~outliers)).beta
     change, size = (raw - corrected) / abs(corrected), int((~outliers).sum())
-    kept = _sums(effects.take(outliers).canonical())[:, :size]
-    others, count = _sums(effects.take(~outliers).canonical()), size - kept.shape[1]
+    kept = _ivw_terms(effects.take(outliers).canonical())[:, :size]
+    others, count = _ivw_terms(effects.take(~outliers).canonical()), size - kept.shape[1]
     step, slopes = max(1, BLOCK_CELLS // size), []
     for start in range(0, draws, step):
         drawn = rng.integers(size, size=(min(step, draws - start), count))
@@ -133,11 +133,11 @@ def distortion(
     return 100 * change, float(np.mean(np.abs(raw - resampled) > np.abs(change * resampled)))
 
 
-def _sums(effects: Effects) -> Floats:
+def _ivw_terms(effects: Effects) -> Floats:
     return np.array([effects.x * effects.y, effects.x**2]) / effects.sy**2
 
 
-def _slopes_of_others(x: Floats, y: Floats, sy: Floats) -> Floats:
+def _leave_one_out_slopes(x: Floats, y: Floats, sy: Floats) -> Floats:
     """Along the last axis: IVW without each instrument in turn."""
     xy, xx = x * y / sy**2, (x / sy) ** 2
     return (xy.sum(axis=-1, keepdims=True) - xy) / (xx.sum(axis=-1, keepdims=True) - xx)
@@ -145,10 +145,10 @@ def _slopes_of_others(x: Floats, y: Floats, sy: Floats) -> Floats:
 
 def _global_p(effects: Effects, rss: float, draws: int, rng: np.random.Generator) -> float:
     x, y, sx, sy = effects
-    expected, larger = _slopes_of_others(x, y, sy) * x, 0
+    expected, larger = _leave_one_out_slopes(x, y, sy) * x, 0
     for noise in normal_blocks(rng, draws, 2 * effects.size):
         drawn_x, drawn_y = x + sx * noise[:, 0::2], expected + sy * noise[:, 1::2]
-        residuals = drawn_y - _slopes_of_others(drawn_x, drawn_y, sy) * drawn_x
+        residuals = drawn_y - _leave_one_out_slopes(drawn_x, drawn_y, sy) * drawn_x
         larger += int(np.count_nonzero(np.sum((residuals / sy) ** 2, axis=1) > rss))
     return larger / draws
 

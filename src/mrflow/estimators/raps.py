@@ -15,7 +15,7 @@ from scipy.optimize import brentq, minimize_scalar
 from mrflow import references
 from mrflow.errors import ArgumentError
 from mrflow.estimators.method import Method
-from mrflow.estimators.model import Effects, Estimate, obstacle
+from mrflow.estimators.model import Effects, Estimate, why_no_estimate
 from mrflow.estimators.prior import Prior, fit_prior
 from mrflow.estimators.raps_equations import LOSSES, RapsModel, independent_errors, profile_deviance
 from mrflow.terms import raps_name
@@ -152,14 +152,14 @@ class RapsFamily:
         )
 
     def fit(self, *, weights: str, overdispersion: bool = True, loss: str = "huber") -> RapsResult:
-        if status := obstacle(self.effects, MIN_INSTRUMENTS):
+        if status := why_no_estimate(self.effects, MIN_INSTRUMENTS):
             return RapsResult(status=status)
         self._anchor = self._anchor or profile_likelihood(self.effects, self.correlation)
         model = self.model(weights=weights, overdispersion=overdispersion, loss=loss)
-        return solve(model, self._anchor)
+        return solve_raps(model, self._anchor)
 
 
-def solve(model: RapsModel, anchor: Anchor) -> RapsResult:
+def solve_raps(model: RapsModel, anchor: Anchor) -> RapsResult:
     roots = candidate_roots(model.score, anchor)
     if len(roots) != 1:
         return RapsResult(status="multiple roots" if roots else "no finite root")

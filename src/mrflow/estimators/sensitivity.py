@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline
 
 from mrflow.estimators.model import Effects, Floats, two_sided_p
 from mrflow.estimators.prior import fit_prior
-from mrflow.estimators.raps import Anchor, RapsFamily, RapsResult, solve
+from mrflow.estimators.raps import Anchor, RapsFamily, RapsResult, solve_raps
 from mrflow.estimators.raps_equations import RapsModel
 
 
@@ -55,7 +55,7 @@ def cumulative_signal(effect: Floats, se: Floats) -> tuple[Floats, Floats]:
 INSTRUMENTS_PER_COLUMN = 50
 
 
-class Diagnostics(NamedTuple):
+class Heterogeneity(NamedTuple):
     """Instruments are coded so that their weight is positive."""
 
     weight: Floats
@@ -64,20 +64,20 @@ class Diagnostics(NamedTuple):
     p: float
 
 
-def diagnose(model: RapsModel, fit: RapsResult) -> Diagnostics:
+def heterogeneity_test(model: RapsModel, fit: RapsResult) -> Heterogeneity:
     """F-test a spline of the standardised weight, with no intercept, against zero."""
     g, _, precision, _, t, _ = model.terms(fit.beta, fit.tau2)
     weight, residual = np.abs(g) * np.sqrt(precision), t * np.where(g < 0, -1, 1)
-    columns = max(DEGREE, round(len(g) / INSTRUMENTS_PER_COLUMN))
+    columns = max(_SPLINE_DEGREE, round(len(g) / INSTRUMENTS_PER_COLUMN))
     if len(g) <= columns + 1 or np.ptp(weight) == 0:
-        return Diagnostics(weight, residual, columns, math.nan)
+        return Heterogeneity(weight, residual, columns, math.nan)
     fitted, rank = fit_spline(weight, residual, columns)
     spare = len(g) - rank
     f = np.sum(fitted**2) / rank / (np.sum((residual - fitted) ** 2) / spare)
-    return Diagnostics(weight, residual, rank, float(special.fdtrc(rank, spare, f)))
+    return Heterogeneity(weight, residual, rank, float(special.fdtrc(rank, spare, f)))
 
 
-DEGREE = 3
+_SPLINE_DEGREE = 3
 _SPLINE_BLOCK_ROWS = 500
 
 
@@ -87,8 +87,10 @@ def fit_spline(x: Floats, y: Floats, columns: int) -> tuple[Floats, int]:
     The knots are at quantiles of x. As in R's `bs`, the first basis function is left out, so the
     curve starts at 0. Tied values of x can make the rank smaller than `columns`.
     """
-    knots = np.pad(np.quantile(x, np.linspace(0, 1, columns - DEGREE + 2)), DEGREE, mode="edge")
-    basis = BSpline.design_matrix(x, knots, DEGREE)[:, 1:]
+    knots = np.pad(
+        np.quantile(x, np.linspace(0, 1, columns - _SPLINE_DEGREE + 2)), _SPLINE_DEGREE, mode="edge"
+    )
+    basis = BSpline.design_matrix(x, knots, _SPLINE_DEGREE)[:, 1:]
 
     # The columns grow with the rows, so a dense solve would take cubic time. Neighbouring rows use
     # few columns, and replacing them with their QR triangle keeps the solution and the rank.
@@ -105,17 +107,17 @@ def fit_spline(x: Floats, y: Floats, columns: int) -> tuple[Floats, int]:
     return basis @ solution, int(rank)
 
 
-SPAN = 0.3
-MIN_POINTS = 10
+_SMOOTHING_SPAN = 0.3
+_MIN_SMOOTHED_POINTS = 10
 
 
 def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The fitted curve at each x, and its standard error when y has unit variance."""
-    if len(np.unique(x)) < MIN_POINTS:
+    if len(np.unique(x)) < _MIN_SMOOTHED_POINTS:
         return np.full(len(x), np.nan), np.full(len(x), np.nan)
     grid = np.union1d(np.quantile(x, np.linspace(0, 1, 40)), np.linspace(x.min(), x.max(), 60))
     offsets = x - grid[:, None]
-    neighbours = max(MIN_POINTS - 1, int(SPAN * len(x)))
+    neighbours = max(_MIN_SMOOTHED_POINTS - 1, int(_SMOOTHING_SPAN * len(x)))
     reach = np.sort(np.abs(offsets), axis=1)[:, neighbours, None].clip(min=np.ptp(x) / 6)
     weights = (1 - np.abs(offsets / reach) ** 3).clip(min=0) ** 3
     first, second = ((weights * offsets**power).sum(axis=1, keepdims=True) for power in (1, 2))
@@ -142,7 +144,7 @@ def leave_one_out(family: RapsFamily, fit: RapsResult) -> list[RapsResult]:
     def without(row: int, *, refit: bool) -> RapsResult:
         rest = effects.take(rows != row)
         prior = fit_prior(rest.x / rest.sx) if refit else family.prior
-        return solve(RapsModel(rest, prior=prior, overdispersion=True, loss="huber"), anchor)
+        return solve_raps(RapsModel(rest, prior=prior, overdispersion=True, loss="huber"), anchor)
 
     if effects.size <= REFITTED:
         return [without(row, refit=True) for row in range(effects.size)]

@@ -16,7 +16,7 @@ from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.describe import values_per_allele
 from mrflow.instruments.recipe import Recipe
 from mrflow.panel.clump import Strength, clump_chromosome
-from mrflow.panel.noise import REGION_BP, draws_for, region_noise, unexplained_ld
+from mrflow.panel.noise import REGION_BP, region_draws, region_noise, unexplained_ld
 from mrflow.terms import CHROMOSOME_SPAN, SPLIT_NOISE, SPLITS
 
 # A split's p-value must be under 0.1. Weaker leads add nothing, and are nine tenths of the work.
@@ -51,7 +51,7 @@ def split_instruments(
         regions = place // CHROMOSOME_SPAN * 1000 + place % CHROMOSOME_SPAN // REGION_BP
         genotypes, people = sources.panel.genotypes(), sources.panel.people
         parts = [
-            region_noise(genotypes, rows[at], draws_for(people, SPLITS, seed, regions[at[0]]))
+            region_noise(genotypes, rows[at], region_draws(people, SPLITS, seed, regions[at[0]]))
             for at in _runs(regions)
         ]
         noise, frequency = map(np.concatenate, zip(*parts, strict=True))

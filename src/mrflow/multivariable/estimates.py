@@ -5,11 +5,20 @@ from collections.abc import Iterator
 import polars as pl
 
 from mrflow.analysis.sets import set_members
-from mrflow.estimators import multivariable as regression
-from mrflow.estimators import multivariable_raps as raps
 from mrflow.estimators.model import OK, chi2_tail, two_sided_p
-from mrflow.estimators.multivariable import MultivariableEffects
-from mrflow.estimators.multivariable_raps import Equations
+from mrflow.estimators.multivariable import (
+    MultivariableEffects,
+    Regression,
+    conditional_f,
+    modified_q,
+    multivariable_egger,
+    multivariable_ivw,
+)
+from mrflow.estimators.multivariable_raps import (
+    MultivariableEquations,
+    add_correlation_error,
+    solve_multivariable_raps,
+)
 from mrflow.instruments.funnel import why_empty
 from mrflow.multivariable.errors import Errors
 from mrflow.multivariable.table import JointSelection
@@ -40,10 +49,10 @@ def estimate_jointly(
         if name != "all" and instruments.height and not instruments["mlog10p_selection"].count():
             excuse = "no selection p-values"
         effects = selection.effects().take(members[name])
-        equations = Equations(effects, errors.correlation, "huber")
-        robust = raps.with_doubt(raps.fit(equations), equations, errors.se)
-        linear, sloped = regression.ivw(effects), regression.egger(effects)
-        strengths = regression.conditional_f(effects, errors.correlation)
+        equations = MultivariableEquations(effects, errors.correlation, "huber")
+        robust = add_correlation_error(solve_multivariable_raps(equations), equations, errors.se)
+        linear, sloped = multivariable_ivw(effects), multivariable_egger(effects)
+        strengths = conditional_f(effects, errors.correlation)
         for method, fit in (("raps", robust), ("ivw", linear), ("egger", sloped)):
             tau2, status = getattr(fit, "tau2", None), fit.status
             status = (excuse or status) if status != OK else OK
@@ -72,14 +81,14 @@ def estimate_jointly(
 
 def _tests(
     effects: MultivariableEffects,
-    linear: regression.Regression,
-    sloped: regression.Regression,
+    linear: Regression,
+    sloped: Regression,
     errors: Errors,
 ) -> Iterator[tuple[str, str, float]]:
     if linear.status != OK:
         return
     df = effects.size - effects.exposures
-    modified = regression.modified_q(effects, linear.beta, errors.correlation)
+    modified = modified_q(effects, linear.beta, errors.correlation)
     # The modified Q has one degree of freedom fewer, as in its authors' package.
     for method, q, own_df in (("ivw", linear.q, df), ("modified", modified, df - 1)):
         yield method, "q", q

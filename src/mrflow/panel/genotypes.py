@@ -54,9 +54,12 @@ def to_words(packed: np.ndarray, people: int) -> np.ndarray:
     return rows.view("<u8")
 
 
-_COPIES = COPIES[CODES_IN_BYTE].astype(np.float32)
-_CALLED = (CODES_IN_BYTE != MISSING).astype(np.float32)
-_SUMS = np.stack([_CALLED.sum(axis=1), _COPIES.sum(axis=1), (_COPIES**2).sum(axis=1)], axis=1)
+_COPIES_BY_BYTE = COPIES[CODES_IN_BYTE].astype(np.float32)
+_CALLED_BY_BYTE = (CODES_IN_BYTE != MISSING).astype(np.float32)
+_SUMS = np.stack(
+    [_CALLED_BY_BYTE.sum(axis=1), _COPIES_BY_BYTE.sum(axis=1), (_COPIES_BY_BYTE**2).sum(axis=1)],
+    axis=1,
+)
 _PACKED_SUMS = _SUMS.astype(np.int64) @ np.array([1, 1 << 20, 1 << 40])
 _FIELD = (1 << 20) - 1
 
@@ -71,12 +74,20 @@ def standardised(
     packed = genotypes.view(np.uint8)
     values: np.ndarray = np.empty((len(rows), 4 * packed.shape[1]), dtype=dtype)
     frequencies = np.empty(len(rows), dtype=np.float32)
-    _fill(packed, rows.astype(np.int64), _COPIES, _CALLED, _PACKED_SUMS, values, frequencies)
+    _fill_standardised(
+        packed,
+        rows.astype(np.int64),
+        _COPIES_BY_BYTE,
+        _CALLED_BY_BYTE,
+        _PACKED_SUMS,
+        values,
+        frequencies,
+    )
     return values, frequencies
 
 
 @kernel(nogil=True, error_model="numpy")
-def _fill(
+def _fill_standardised(
     packed: np.ndarray,
     rows: np.ndarray,
     copies: np.ndarray,

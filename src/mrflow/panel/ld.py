@@ -31,7 +31,7 @@ def _genotype_masks(word: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
 
 
 @_kernel
-def _haplotypes(genotypes: np.ndarray, first: int, second: int) -> tuple[float, ...]:
+def _haplotype_counts(genotypes: np.ndarray, first: int, second: int) -> tuple[float, ...]:
     """Counts of the four haplotypes of known phase, and of double heterozygotes."""
     a = b = c = d = double_hets = 0
     for word in range(genotypes.shape[1]):
@@ -47,16 +47,16 @@ def _haplotypes(genotypes: np.ndarray, first: int, second: int) -> tuple[float, 
 
 
 @_kernel
-def _margins(a: float, b: float, c: float, d: float, h: float) -> float:
+def _margin_product(a: float, b: float, c: float, d: float, h: float) -> float:
     return (a + b + h) * (c + d + h) * (a + c + h) * (b + d + h)
 
 
 @_kernel
-def _signed(a: float, b: float, c: float, d: float, h: float) -> float:
-    margins = _margins(a, b, c, d, h)
+def _signed_r2_from_counts(a: float, b: float, c: float, d: float, h: float) -> float:
+    margins = _margin_product(a, b, c, d, h)
     if margins == 0:
         return 0.0
-    x = _coupled(a, b, c, d, h) if h else 0.0
+    x = _most_likely_coupled(a, b, c, d, h) if h else 0.0
     excess = (a + x) * (d + x) - (b + h - x) * (c + h - x)
     return excess * abs(excess) / margins
 
@@ -64,7 +64,7 @@ def _signed(a: float, b: float, c: float, d: float, h: float) -> float:
 @_kernel
 def r_squared(genotypes: np.ndarray, first: int, second: int) -> float:
     """Between two rows, over the people genotyped at both. 0 if either does not vary."""
-    return abs(_signed(*_haplotypes(genotypes, first, second)))
+    return abs(_signed_r2_from_counts(*_haplotype_counts(genotypes, first, second)))
 
 
 @_kernel
@@ -72,16 +72,16 @@ def signed_r_squared(genotypes: np.ndarray, first: int, others: np.ndarray) -> n
     """Positive where the two first alleles lie on one haplotype."""
     found = np.empty(len(others))
     for at in range(len(others)):
-        found[at] = _signed(*_haplotypes(genotypes, first, others[at]))
+        found[at] = _signed_r2_from_counts(*_haplotype_counts(genotypes, first, others[at]))
     return found
 
 
 @_kernel
-def _linked(genotypes: np.ndarray, first: int, second: int, threshold: float) -> bool:
-    a, b, c, d, h = _haplotypes(genotypes, first, second)
-    if _clearly_linked(a, b, c, d, h, threshold):
+def _is_linked(genotypes: np.ndarray, first: int, second: int, threshold: float) -> bool:
+    a, b, c, d, h = _haplotype_counts(genotypes, first, second)
+    if _is_clearly_linked(a, b, c, d, h, threshold):
         return True
-    r2 = abs(_signed(a, b, c, d, h))
+    r2 = abs(_signed_r2_from_counts(a, b, c, d, h))
     if abs(r2 - threshold) > 1e-9 * threshold:
         return r2 > threshold
     # Whole counts can give exactly the threshold, and PLINK then goes by its rounding error.
@@ -90,23 +90,23 @@ def _linked(genotypes: np.ndarray, first: int, second: int, threshold: float) ->
         a, b, c, d = c, d, a, b
     if _first_allele_is_major(genotypes, second):
         a, b, c, d = b, a, d, c
-    x = round(_coupled(a, b, c, d, h), 9) if h else 0.0
+    x = round(_most_likely_coupled(a, b, c, d, h), 9) if h else 0.0
     total = a + b + c + d + 2 * h
     p, q = a / total + b / total + h / total, a / total + c / total + h / total
     return (a / total + x / total - p * q) ** 2 / (p * q * (1 - p) * (1 - q)) > threshold
 
 
 @_kernel
-def _clearly_linked(a: float, b: float, c: float, d: float, h: float, threshold: float) -> bool:
+def _is_clearly_linked(a: float, b: float, c: float, d: float, h: float, threshold: float) -> bool:
     """Whether the cubic has no root at which r² ≤ threshold. It spares most pairs the solving."""
-    margins = _margins(a, b, c, d, h)
+    margins = _margin_product(a, b, c, d, h)
     if margins == 0:
         return False
     share = 1 / (a + b + c + d + 2 * h)
     # r² is 0 at x, and over the threshold beyond `reach` of it, with room for rounding.
     x = ((b + h) * (c + h) - a * d) * share
     reach = 1.001 * math.sqrt(threshold * margins) * share + 1e-4
-    k2, k1, k0 = _cubic(a, b, c, d, h)
+    k2, k1, k0 = _cubic_coefficients(a, b, c, d, h)
     slope, bend = _slope_at(x, k2, k1), 6 * x + k2
     most_change = ((2 * reach + abs(bend)) * reach + abs(slope)) * reach
     return abs(_cubic_at(x, k2, k1, k0)) > most_change
@@ -114,13 +114,15 @@ def _clearly_linked(a: float, b: float, c: float, d: float, h: float, threshold:
 
 @_kernel
 def _first_allele_is_major(genotypes: np.ndarray, row: int) -> bool:
-    first, _, _, second, _ = _haplotypes(genotypes, row, row)
+    first, _, _, second, _ = _haplotype_counts(genotypes, row, row)
     return first > second
 
 
 @_kernel
-def _cubic(a: float, b: float, c: float, d: float, h: float) -> tuple[float, float, float]:
-    """Of 2x³ + k2 x² + k1 x + k0, whose roots are where the likelihood of `_coupled` is level."""
+def _cubic_coefficients(
+    a: float, b: float, c: float, d: float, h: float
+) -> tuple[float, float, float]:
+    """Of 2x³ + k2 x² + k1 x + k0, whose roots are where the likelihood of `_most_likely_coupled` is level."""
     return a + d - b - c - 3 * h, a * d + (b + h) * (c + h) - h * (a + d), -h * a * d
 
 
@@ -135,23 +137,23 @@ def _slope_at(x: float, k2: float, k1: float) -> float:
 
 
 @_kernel
-def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
+def _most_likely_coupled(a: float, b: float, c: float, d: float, h: float) -> float:
     """The most likely number of the h double heterozygotes that carry haplotypes a and d.
 
     The likelihood peaks where a cubic rises through zero: left of its crest, right of its
     trough, or both. From the ends of [0, h], Newton's method reaches those without overshoot.
     """
-    k2, k1, k0 = _cubic(a, b, c, d, h)
+    k2, k1, k0 = _cubic_coefficients(a, b, c, d, h)
     spread = math.sqrt(max(k2 * k2 - 6 * k1, 0.0))
     crest, trough = (-k2 - spread) / 6, (-k2 + spread) / 6
     has_left = crest >= 0 and _cubic_at(crest, k2, k1, k0) >= 0
     has_right = trough <= h and _cubic_at(trough, k2, k1, k0) <= 0
     if not has_right:
-        return _newton(0.0, k2, k1, k0)
-    right = _newton(h, k2, k1, k0)
+        return _newton_root(0.0, k2, k1, k0)
+    right = _newton_root(h, k2, k1, k0)
     if not has_left:
         return right
-    left = _newton(0.0, k2, k1, k0)
+    left = _newton_root(0.0, k2, k1, k0)
     return (
         left
         if _log_likelihood(left, a, b, c, d, h) >= _log_likelihood(right, a, b, c, d, h)
@@ -160,7 +162,7 @@ def _coupled(a: float, b: float, c: float, d: float, h: float) -> float:
 
 
 @_kernel
-def _newton(x: float, k2: float, k1: float, k0: float) -> float:
+def _newton_root(x: float, k2: float, k1: float, k0: float) -> float:
     for _ in range(100):
         slope = _slope_at(x, k2, k1)
         if slope <= 0:
@@ -183,7 +185,7 @@ def _log_likelihood(x: float, a: float, b: float, c: float, d: float, h: float) 
 
 @_kernel
 def _varies(genotypes: np.ndarray, row: int) -> bool:
-    first, _, _, second, heterozygotes = _haplotypes(genotypes, row, row)
+    first, _, _, second, heterozygotes = _haplotype_counts(genotypes, row, row)
     return heterozygotes > 0 or (first > 0 and second > 0)
 
 
@@ -246,5 +248,5 @@ def _claim_neighbours(
         upcoming = rows[others[min(at + 8, len(others) - 1)]]
         for word in range(0, words, 8):
             prefetch(genotypes, upcoming * words + word)
-        if _linked(genotypes, rows[lead], rows[other], r2):
+        if _is_linked(genotypes, rows[lead], rows[other], r2):
             lead_of[other] = lead

@@ -20,7 +20,7 @@ from mrflow.panel.store import Panel
 from mrflow.variants import minor_frequency
 
 # A plain number, so that the archive's 6_old is left out.
-_NAME = re.compile(r"(?:^|[/.])(\d+)\.l2\.(ldscore(?:\.gz)?|M_5_50)$")
+_FILE_NAME = re.compile(r"(?:^|[/.])(\d+)\.l2\.(ldscore(?:\.gz)?|M_5_50)$")
 _COLUMNS = {"CHR": Kind.TEXT, "SNP": Kind.TEXT, "BP": Kind.WHOLE, "L2": Kind.NUMBER}
 _REMEDY = "Give a folder or archive with N.l2.ldscore.gz and N.l2.M_5_50 for each chromosome."
 
@@ -29,10 +29,10 @@ def read_ld_scores(path: Path) -> tuple[pl.DataFrame, float]:
     """The variants as in a panel, with `ld`, and the number of common variants behind them."""
     tables: list[pl.DataFrame] = []
     counts = []
-    for name, chunks in _files(path):
+    for name, chunks in _score_files(path):
         blocks = as_text(path, chunks)
         if not name.endswith("M_5_50"):
-            tables += _scores(path, name, blocks)
+            tables += _parse_scores(path, name, blocks)
             continue
         try:
             counts.append(float(b"".join(blocks)))
@@ -44,17 +44,17 @@ def read_ld_scores(path: Path) -> tuple[pl.DataFrame, float]:
     return scores.sort("chrom", "pos", maintain_order=True), sum(counts)
 
 
-def _files(path: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
+def _score_files(path: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
     if path.is_dir():
         return (
             (file.name, read_chunks(file))
             for file in sorted(path.iterdir())
-            if _NAME.search(file.name)
+            if _FILE_NAME.search(file.name)
         )
-    return read_members(path, lambda name: bool(_NAME.search(name)))
+    return read_members(path, lambda name: bool(_FILE_NAME.search(name)))
 
 
-def _scores(path: Path, name: str, blocks: Iterator[bytes]) -> Iterator[pl.DataFrame]:
+def _parse_scores(path: Path, name: str, blocks: Iterator[bytes]) -> Iterator[pl.DataFrame]:
     table = DelimitedTable(path, blocks, _COLUMNS.__contains__)
     if not set(_COLUMNS) <= set(table.names):
         raise InputError(path, f"{name} lacks one of the columns {', '.join(_COLUMNS)}", _REMEDY)

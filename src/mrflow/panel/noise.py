@@ -8,7 +8,7 @@ REGION_BP = 10_000_000  # Each has draws of its own, since a panel has chance LD
 _BLOCK_CELLS = 1 << 19
 
 
-def draws_for(people: int, count: int, seed: int, region: int) -> np.ndarray:
+def region_draws(people: int, count: int, seed: int, region: int) -> np.ndarray:
     """A row for each person. They depend only on the seed and the region's number."""
     drawn = np.random.default_rng([seed, region]).standard_normal((people, count))
     # Genotypes are centred, so they span people − 1 directions. At that length the variance is 1.

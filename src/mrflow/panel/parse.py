@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TypedDict
 
 import polars as pl
 
@@ -17,6 +17,14 @@ from mrflow.panel.genotypes import Block, to_words
 from mrflow.panel.readers import read_pgen, read_plink, read_vcf
 
 
+class PanelCounts(TypedDict):
+    """The people and variants of a panel, and the variants left out for having no position."""
+
+    people: int
+    variants: int
+    unplaced: int
+
+
 def parse_panel(
     files: Sequence[Path],
     variants_path: Path,
@@ -24,20 +32,20 @@ def parse_panel(
     *,
     member: str | None = None,
     sample_list: Path | None = None,
-) -> dict[str, Any]:
+) -> PanelCounts:
     """Write the two files of a `Panel`, and return its counts."""
-    counts = {"people": 0, "variants": 0, "unplaced": 0}
+    counts = PanelCounts(people=0, variants=0, unplaced=0)
     with (
         writing_stored(variants_path) as writer,
         atomic(genotypes_path) as scratch,
         scratch.open("wb") as genotypes,
     ):
         for file in files:
-            for block in _blocks(file, files, member, sample_list, scratch.parent):
+            for block in _read_blocks(file, files, member, sample_list, scratch.parent):
                 if counts["people"] not in (0, block.people):
                     cause = "has another number of people than the file before it"
                     raise InputError(file, cause, "Give a sample list of the people in all files.")
-                rows = _encoded(block.variants)
+                rows = _encode_variants(block.variants)
                 placed = ((rows["chrom"] > 0) & (rows["pos"] > 0)).fill_null(False)
                 packed = block.packed if placed.all() else block.packed[placed.to_numpy()]
                 writer.write(rows.filter(placed))
@@ -47,11 +55,11 @@ def parse_panel(
                 counts["unplaced"] += rows.height - len(packed)
         if not counts["variants"]:
             raise InputError(files[0], "has no variant on a chromosome", "Check the panel.")
-        writer.facts = counts
+        writer.facts = dict(counts)
     return counts
 
 
-def _blocks(
+def _read_blocks(
     file: Path, files: Sequence[Path], member: str | None, sample_list: Path | None, scratch: Path
 ) -> Iterator[Block]:
     if file.suffix == ".bed":
@@ -65,9 +73,9 @@ def _blocks(
         return
     elif is_archive(file):
         with TemporaryDirectory(dir=scratch, prefix=".unpacked-") as folder:
-            unpacked = _extract(file, member, Path(folder))
+            unpacked = _extract_plink_set(file, member, Path(folder))
             try:
-                yield from _blocks(unpacked[0], unpacked, None, sample_list, scratch)
+                yield from _read_blocks(unpacked[0], unpacked, None, sample_list, scratch)
             except InputError as error:  # Name the archive, since the folder is about to go.
                 error.args = (str(error).replace(f"{folder}/", f"{file}: "),)
                 raise
@@ -75,7 +83,7 @@ def _blocks(
         yield from read_vcf(file, sample_list)
 
 
-def _extract(archive: Path, prefix: str | None, folder: Path) -> list[Path]:
+def _extract_plink_set(archive: Path, prefix: str | None, folder: Path) -> list[Path]:
     """Unpack the PLINK files of one prefix and nothing else. Returns those of one set."""
     names = []
 
@@ -89,7 +97,7 @@ def _extract(archive: Path, prefix: str | None, folder: Path) -> list[Path]:
     return [folder / f"panel{suffix}" for suffix in archived_set(archive, names, prefix)]
 
 
-def _encoded(rows: pl.DataFrame) -> pl.DataFrame:
+def _encode_variants(rows: pl.DataFrame) -> pl.DataFrame:
     rsid, name = variants.encode_ids(rows["id"])
     return rows.select(
         rsid=rsid,

@@ -18,15 +18,15 @@ from mrflow.files.delimited import DelimitedTable
 from mrflow.files.text import as_text, read_text, text_blocks
 from mrflow.panel.genotypes import BY_ALT_COUNT, MISSING, Block, codes_for_alts, pack, unpack
 
-_MAGIC = b"\x6c\x1b\x01"
-_BIM = {
+_BED_MAGIC = b"\x6c\x1b\x01"
+_BIM_COLUMNS = {
     "chrom": (0, Kind.TEXT),
     "id": (1, Kind.TEXT),
     "pos": (3, Kind.WHOLE),
     "first": (4, Kind.TEXT),
     "second": (5, Kind.TEXT),
 }
-_BLOCK_BYTES = 16 << 20
+_BED_BLOCK_BYTES = 16 << 20
 
 
 def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
@@ -39,12 +39,12 @@ def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
         "Use the three files of one set.",
     )
     with bed.open("rb") as file:
-        if file.read(3) != _MAGIC:
+        if file.read(3) != _BED_MAGIC:
             raise InputError(
                 bed, "is no variant-major .bed file", "Write it with plink --make-bed."
             )
         for rows in _bim_rows(bim):
-            for variants in rows.iter_slices(max(1, _BLOCK_BYTES // width)):
+            for variants in rows.iter_slices(max(1, _BED_BLOCK_BYTES // width)):
                 data = np.frombuffer(file.read(variants.height * width), np.uint8)
                 if len(data) != variants.height * width:
                     raise mismatch
@@ -56,7 +56,7 @@ def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
             raise mismatch
 
 
-def without_absent_alleles(variants: pl.DataFrame) -> pl.DataFrame:
+def _without_absent_alleles(variants: pl.DataFrame) -> pl.DataFrame:
     """PLINK writes 0 for an allele that nobody carries."""
     return variants.with_columns(
         pl.when(pl.col(name) != "0").then(name) for name in ("first", "second")
@@ -68,18 +68,18 @@ def _fam_founders(fam: Path, sample_list: Path | None) -> np.ndarray:
     if not rows or any(len(row) < 6 for row in rows):
         raise InputError(fam, "does not have six fields on every line", "Give a PLINK .fam file.")
     parents = [(row[2], row[3]) for row in rows]
-    return chosen_founders(fam, [row[1] for row in rows], parents, sample_list)
+    return _chosen_founders(fam, [row[1] for row in rows], parents, sample_list)
 
 
 def _bim_rows(bim: Path) -> Iterator[pl.DataFrame]:
     table = DelimitedTable.without_header(bim, text_blocks(bim), width=6)
     for batch in table.batches():
-        rows, malformed = table.parse(batch, _BIM)
+        rows, malformed = table.parse(batch, _BIM_COLUMNS)
         if malformed:
             raise InputError(
                 bim, "does not have six fields on every line", "Give a PLINK .bim file."
             )
-        yield without_absent_alleles(rows)
+        yield _without_absent_alleles(rows)
 
 
 _BLOCK_CALLS = 4 << 20
@@ -87,7 +87,7 @@ _MAX_ALLELES = 255
 _FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX"]
 _PSAM_REMEDY = "Give the .psam file as plink2 --make-pgen wrote it."
 # By pgenlib's count of ALT alleles as a byte. It gives -9 for a missing call.
-_CODES = bytes(BY_ALT_COUNT).ljust(256, bytes([MISSING]))
+_PGEN_CODES = bytes(BY_ALT_COUNT).ljust(256, bytes([MISSING]))
 
 
 def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> Iterator[Block]:
@@ -108,8 +108,10 @@ def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> I
             start = 0
             for rows in pvar_rows(pvar):
                 for sites in rows.iter_slices(max(1, _BLOCK_CALLS // people)):
-                    codes = _codes(reader, start, sites["second"].list.len().to_numpy(), people)
-                    variants = without_absent_alleles(sites.explode("second"))
+                    codes = _pgen_codes(
+                        reader, start, sites["second"].list.len().to_numpy(), people
+                    )
+                    variants = _without_absent_alleles(sites.explode("second"))
                     yield Block(variants, pack(codes), people)
                     start += sites.height
     except RuntimeError as error:
@@ -123,11 +125,13 @@ def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> I
         ) from None
 
 
-def _codes(reader: pgenlib.PgenReader, start: int, alts: np.ndarray, people: int) -> np.ndarray:
+def _pgen_codes(
+    reader: pgenlib.PgenReader, start: int, alts: np.ndarray, people: int
+) -> np.ndarray:
     """A row for each ALT allele of the sites from `start`. `alts` says how many each site has."""
     counts = np.empty((len(alts), people), dtype=np.int8)
     reader.read_range(start, start + len(alts), counts)
-    codes = np.frombuffer(counts.tobytes().translate(_CODES), np.uint8).reshape(counts.shape)
+    codes = np.frombuffer(counts.tobytes().translate(_PGEN_CODES), np.uint8).reshape(counts.shape)
     several = np.flatnonzero(alts > 1)
     if not several.size:
         return codes
@@ -172,25 +176,25 @@ def _psam_founders(psam: Path, sample_list: Path | None) -> np.ndarray:
         raise InputError(psam, cause, _PSAM_REMEDY)
     people = [dict(zip(names, row, strict=False)) for row in rows]
     parents = [(person.get("PAT", "0"), person.get("MAT", "0")) for person in people]
-    return chosen_founders(psam, [person["IID"] for person in people], parents, sample_list)
+    return _chosen_founders(psam, [person["IID"] for person in people], parents, sample_list)
 
 
-_NEEDED = ("CHROM", "ID", "POS", "ALT", "REF")
+_PVAR_COLUMNS = ("CHROM", "ID", "POS", "ALT", "REF")
 # With no header, the columns are those of a .bim file, in which CM is optional.
-_UNHEADED = {5: list(_NEEDED), 6: ["CHROM", "ID", "CM", "POS", "ALT", "REF"]}
-_NO_HEADER = "has no header line that starts with #CHROM"
-_REMEDY = "Give the .pvar file as plink2 --make-pgen wrote it."
+_UNHEADED_PVAR_COLUMNS = {5: list(_PVAR_COLUMNS), 6: ["CHROM", "ID", "CM", "POS", "ALT", "REF"]}
+_NO_PVAR_HEADER = "has no header line that starts with #CHROM"
+_PVAR_REMEDY = "Give the .pvar file as plink2 --make-pgen wrote it."
 
 
 def pvar_rows(pvar: Path) -> Iterator[pl.DataFrame]:
     """Batches of `chrom`, `id`, `pos`, `first` (REF) and `second` (a list of the ALT alleles)."""
     blocks = as_text(pvar, _zstd_chunks(pvar)) if pvar.suffix == ".zst" else text_blocks(pvar)
-    names, rest = _header(pvar, blocks)
+    names, rest = _read_pvar_header(pvar, blocks)
     for block in chain([rest], blocks):
-        yield _rows(pvar, block.decode(), names)
+        yield _parse_pvar_lines(pvar, block.decode(), names)
 
 
-def _header(pvar: Path, blocks: Iterator[bytes]) -> tuple[list[str], bytes]:
+def _read_pvar_header(pvar: Path, blocks: Iterator[bytes]) -> tuple[list[str], bytes]:
     """The column names, and what is left of the block in which they were found."""
     for block in blocks:
         start = 0
@@ -198,18 +202,18 @@ def _header(pvar: Path, blocks: Iterator[bytes]) -> tuple[list[str], bytes]:
             fields = line.decode().upper().split()
             if fields and fields[0] == "#CHROM":
                 names = ["CHROM", *fields[1:]]
-                if absent := [name for name in _NEEDED if name not in names]:
-                    raise InputError(pvar, f"has no column {absent[0]}", _REMEDY)
+                if absent := [name for name in _PVAR_COLUMNS if name not in names]:
+                    raise InputError(pvar, f"has no column {absent[0]}", _PVAR_REMEDY)
                 return names, block[start + len(line) :]
             if fields and not fields[0].startswith("#"):
-                if len(fields) not in _UNHEADED or not fields[-3].isdigit():
-                    raise InputError(pvar, _NO_HEADER, _REMEDY)
-                return _UNHEADED[len(fields)], block[start:]
+                if len(fields) not in _UNHEADED_PVAR_COLUMNS or not fields[-3].isdigit():
+                    raise InputError(pvar, _NO_PVAR_HEADER, _PVAR_REMEDY)
+                return _UNHEADED_PVAR_COLUMNS[len(fields)], block[start:]
             start += len(line)
-    raise InputError(pvar, _NO_HEADER, _REMEDY)
+    raise InputError(pvar, _NO_PVAR_HEADER, _PVAR_REMEDY)
 
 
-def _rows(pvar: Path, text: str, names: list[str]) -> pl.DataFrame:
+def _parse_pvar_lines(pvar: Path, text: str, names: list[str]) -> pl.DataFrame:
     lines = pl.Series("line", text.split("\n")).str.strip_chars()
     lines = lines.filter(lines != "")
     gaps = len(names) - 1
@@ -218,7 +222,7 @@ def _rows(pvar: Path, text: str, names: list[str]) -> pl.DataFrame:
         tabbed = lines.str.replace_all(r" *\t[ \t]*", "\t")
         spaced = lines.str.replace_all(r"[ \t]+", "\t")
         lines = tabbed.zip_with(tabbed.str.count_matches("\t", literal=True) == gaps, spaced)
-    columns = {name: names.index(name) for name in _NEEDED}
+    columns = {name: names.index(name) for name in _PVAR_COLUMNS}
     fields = lines.str.split_exact("\t", max(columns.values())).struct.unnest()
     cells = fields.select(pl.nth(index).alias(name) for name, index in columns.items())
     rows = cells.select(
@@ -234,7 +238,7 @@ def _rows(pvar: Path, text: str, names: list[str]) -> pl.DataFrame:
     if faulty.any():
         line = " ".join(lines.filter(faulty)[0].split())[:80]
         cause = f"the line '{line}' does not fit the columns {' '.join(names)}"
-        raise InputError(pvar, cause, _REMEDY)
+        raise InputError(pvar, cause, _PVAR_REMEDY)
     return rows
 
 
@@ -247,8 +251,8 @@ def _zstd_chunks(path: Path) -> Iterator[bytes]:
         raise InputError(path, f"cannot be unpacked ({error})", "Fetch it again.") from None
 
 
-_BLOCK_RECORDS = 5000
-_SCHEMA = {
+_VCF_BLOCK_RECORDS = 5000
+_VCF_SCHEMA = {
     "chrom": pl.String,
     "id": pl.String,
     "pos": pl.UInt32,
@@ -267,32 +271,32 @@ def read_vcf(path: Path, sample_list: Path | None) -> Iterator[Block]:
             people = list(vcf.header.samples)
             if not people or "GT" not in vcf.header.formats:
                 raise InputError(path, "holds no genotypes", "Give a VCF with a GT field.")
-            keep = chosen_people(path, people, sample_list)
+            keep = _chosen_people(path, people, sample_list)
             if not keep.all():
                 vcf.subset_samples(
                     [person for person, kept in zip(people, keep, strict=True) if kept]
                 )
-            while lines := [str(record) for record in islice(vcf, _BLOCK_RECORDS)]:
-                yield _block(lines, int(keep.sum()))
+            while lines := [str(record) for record in islice(vcf, _VCF_BLOCK_RECORDS)]:
+                yield _parse_vcf_lines(lines, int(keep.sum()))
     except (OSError, ValueError, NotImplementedError) as error:
         remedy = "Give a whole VCF (plain or bgzip) or BCF."
         raise InputError(path, f"cannot be read as VCF ({error})", remedy) from None
 
 
-def _block(lines: list[str], people: int) -> Block:
+def _parse_vcf_lines(lines: list[str], people: int) -> Block:
     variants, calls, alts = [], [], []
     for line in lines:
         chrom, pos, ids, ref, alt, _, _, _, keys, samples = line.split("\t", 9)
-        call = _calls(keys, samples, people)
+        call = _parse_vcf_calls(keys, samples, people)
         for number, allele in enumerate(alt.split(","), 1):
             variants.append((chrom, ids, int(pos), ref, allele))
             calls.append(call)
             alts.append(number)
     codes = codes_for_alts(np.array(calls), np.array(alts))
-    return Block(pl.DataFrame(variants, schema=_SCHEMA, orient="row"), pack(codes), people)
+    return Block(pl.DataFrame(variants, schema=_VCF_SCHEMA, orient="row"), pack(codes), people)
 
 
-def _calls(keys: str, samples: str, people: int) -> np.ndarray:
+def _parse_vcf_calls(keys: str, samples: str, people: int) -> np.ndarray:
     """Two rows of allele numbers, negative where missing. A haploid call counts twice."""
     if keys == "GT" and len(samples) == 4 * people and samples[3:-1:4] == "\t" * (people - 1):
         return np.frombuffer(samples[::2].encode(), np.int8).reshape(-1, 2).T - ord("0")
@@ -303,20 +307,20 @@ def _calls(keys: str, samples: str, people: int) -> np.ndarray:
     return np.array(numbers).clip(max=127).astype(np.int8)
 
 
-def chosen_founders(
+def _chosen_founders(
     panel: Path, people: Sequence[str], parents: Sequence[tuple[str, str]], sample_list: Path | None
 ) -> np.ndarray:
     """Like PLINK, leave out people whose parents are named: their haplotypes count twice."""
     keep = np.array([pair == ("0", "0") for pair in parents], dtype=bool)
     if keep.any():
-        keep &= chosen_people(panel, people, sample_list)
+        keep &= _chosen_people(panel, people, sample_list)
     if keep.sum() < 2:
         remedy = "Use a panel of unrelated people, with 0 for each unknown parent."
         raise InputError(panel, "has fewer than two founders", remedy)
     return keep
 
 
-def chosen_people(panel: Path, people: Sequence[str], sample_list: Path | None) -> np.ndarray:
+def _chosen_people(panel: Path, people: Sequence[str], sample_list: Path | None) -> np.ndarray:
     """Whether each person is listed. A line is an ID, or a family ID and an ID as for PLINK."""
     if sample_list is None:
         return np.ones(len(people), dtype=bool)
