@@ -32,7 +32,11 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
 @intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start loading an element, counted in memory order. It never faults."""
+    """Ask the processor to start loading an array's element, from within a kernel.
+
+    `index` counts elements in memory order, and may be out of bounds. This is only a hint, so a
+    kernel in another file whose cache misses an edit here still gives the same results.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, args[0]).data

@@ -1,4 +1,11 @@
-"""RAPS for GWAS whose errors are correlated. docs/overlap.md gives the method."""
+"""RAPS corrected for sample overlap and winner's curse. docs/overlap.md gives the method.
+
+Overlap between the exposure and outcome GWAS correlates their errors, and `raps_correlated` allows
+for that. Overlap with the GWAS that selects the instruments also biases their effects. To remove
+that bias, instruments are selected on z-scores with noise added, and the same noise is subtracted
+from the effects. One such draw is a *split*, and `raps_split` averages several. This builds on the
+rerandomization of Ma, Wang and Wu 2023, Ann Stat 51:211.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,17 +21,20 @@ from mrflow.estimators.raps import RapsFamily, RapsResult
 from mrflow.estimators.raps_equations import RapsModel
 from mrflow.terms import SPLIT_NOISE
 
-_NUDGE = 1e-3
-# The variance of the splits' average is a difference, so it is kept above this share of one's.
+_NUDGE = 1e-3  # The step of the finite difference in `_beta_derivative`.
+# The variance of the splits' mean is a difference, which could be negative. It is kept above this
+# share of the variance of one split.
 _LEAST_VARIANCE_SHARE = 0.2
-_MOST_LEVERAGE = 0.75
+_MOST_LEVERAGE = 0.75  # The cap keeps one dominant region from making the variance infinite.
 
 
 @dataclass(frozen=True)
 class CorrectedResult(RapsResult):
-    """Its interval is Student's, widened as a variance is for having had a mean taken out of it.
+    """A corrected estimate, whose interval allows for a small number n of instruments.
 
-    One locus cannot show how pleiotropy varies among loci, so there it is normal, as Wald's is.
+    The interval is Student's, widened by √(n/(n − 1)) because β was fitted to the same residuals. A
+    single locus cannot show how pleiotropy varies among loci, so it gets a normal interval, as a
+    Wald ratio does.
     """
 
     instruments: int = 0
@@ -56,14 +66,18 @@ class ErrorCorrelations(NamedTuple):
 
 
 class Split(NamedTuple):
-    """The leads of one split, the noise that helped to select each, and its region."""
+    """The lead variants of one split, with the noise added to each and its region of the genome."""
 
     effects: Effects
     noise: Floats
     regions: NDArray[np.int64]
 
     def without_selection_noise(self, errors: ErrorCorrelations) -> tuple[Effects, float]:
-        """Effects whose errors are independent of what selected them, and their correlation."""
+        """Return effects whose errors are independent of the noisy z-scores that selected them.
+
+        Subtracting the noise widens both standard errors and changes the correlation of the two
+        errors. That correlation is returned too.
+        """
         x, y, sx, sy = self.effects
         in_x, in_y = errors.sx / SPLIT_NOISE, errors.sy / SPLIT_NOISE
         wider_x, wider_y = math.hypot(1, in_x), math.hypot(1, in_y)
@@ -83,7 +97,10 @@ def raps_correlated(
     loci: Loci | None = None,
     one_locus: bool = False,
 ) -> CorrectedResult:
-    """For instruments that were selected independently of both GWAS. `loci` has any LD."""
+    """Fit RAPS with correlated errors, to instruments selected independently of both GWAS.
+
+    The standard error includes the uncertainty of `correlation`, and any LD that `loci` holds.
+    """
     family = RapsFamily(effects, correlation)
     fit, strength = family.fit(weights="shrinkage"), _mean_f([effects])
     if fit.status != OK:
@@ -100,7 +117,11 @@ def raps_correlated(
 def raps_split(
     splits: Sequence[Split], errors: ErrorCorrelations, uncertainties: Sequence[ErrorCorrelations]
 ) -> CorrectedResult:
-    """The average over the splits. Each of `uncertainties` is one standard error of a measurement."""
+    """Average RAPS over the splits. There is no estimate unless most of them give one.
+
+    Each of `uncertainties` is the change in `errors` that one standard error of one measured
+    overlap would make. Their effects on the estimate are added to its variance.
+    """
     count = round(float(np.mean([split.effects.size for split in splits])))
     families = [RapsFamily(*split.without_selection_noise(errors)) for split in splits]
     fits = [family.fit(weights="shrinkage") for family in families]
@@ -131,15 +152,17 @@ def _mean_f(sets: Sequence[Effects]) -> float:
 def _with_shifted_errors(
     split: Split, errors: ErrorCorrelations, uncertainty: ErrorCorrelations
 ) -> Callable[[float], tuple[Effects, float]]:
+    """Return a function that gives the split's effects at `errors + step * uncertainty`."""
     return lambda step: split.without_selection_noise(
         ErrorCorrelations(*np.add(errors, np.multiply(step, uncertainty)))
     )
 
 
 def _variance_of_average(fitted: Sequence[_Fitted], beta: float) -> float:
-    """The larger of the model's and of what the regions of the genome show.
+    """Return the variance of the splits' mean, as the larger of two estimates.
 
-    The second holds where pleiotropy is uneven, or the panel left instruments in LD.
+    One comes from the model. The other is a sandwich estimate over regions of the genome, which
+    still holds if pleiotropy is uneven or the panel left instruments in LD.
     """
     regions = np.unique(np.concatenate([split.regions for split, _, _ in fitted]))
     pulls, leverages = np.zeros((2, len(fitted), len(regions)))
@@ -160,7 +183,10 @@ def _variance_of_average(fitted: Sequence[_Fitted], beta: float) -> float:
 def _beta_derivative(
     family: RapsFamily, fit: RapsResult, changed: Callable[[float], tuple[Effects, float]]
 ) -> float:
-    """The estimate's derivative in the argument of `changed`, which gives effects and their ρ."""
+    """Return how fast the estimate moves with the step that `changed` takes.
+
+    `changed(step)` gives the effects and the correlation of their errors after that step.
+    """
     model, (effects, correlation) = family.model(weights="shrinkage"), changed(_NUDGE)
     other = RapsModel(
         effects, prior=family.prior, overdispersion=True, loss="huber", correlation=correlation

@@ -1,4 +1,4 @@
-"""MR-Egger regression (Bowden, Davey Smith and Burgess 2015)."""
+"""MR-Egger regression, and its correction for weak instruments by simulation extrapolation."""
 
 import math
 from dataclasses import dataclass
@@ -12,13 +12,21 @@ from mrflow.estimators.model import OK, Effects, Estimate, normal_blocks, why_no
 
 @dataclass(frozen=True)
 class EggerResult(Estimate):
+    """The slope, with the intercept (the mean pleiotropic effect) and the residual Q."""
+
     intercept: float = math.nan
     intercept_se: float = math.nan
     q: float = math.nan
 
 
 def egger(effects: Effects, *, orient: bool = True) -> EggerResult:
-    """Weighted by 1/sy², with the residual scale floored at 1."""
+    """Regress the outcome effects on the exposure effects with an intercept and weights 1/sy².
+
+    The residual scale is floored at 1. The fit depends on how alleles are coded, so by default each
+    is first oriented to raise the exposure.
+
+    Bowden, Davey Smith and Burgess 2015, Int J Epidemiol 44:512.
+    """
     if status := why_no_estimate(effects, 3):
         return EggerResult(status=status)
     x, y, _, sy = effects.oriented() if orient else effects
@@ -44,7 +52,13 @@ LAMBDAS = (0.5, 1.0, 1.5, 2.0)
 
 
 def egger_simex(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
-    """Add λ·sx² of noise to the oriented effects, and extrapolate quadratically to λ = −1."""
+    """Correct MR-Egger for the errors of the exposure effects by simulation extrapolation (SIMEX).
+
+    Noise of variance λ·sx² is added to the oriented exposure effects. The slope and its variance
+    are then extrapolated quadratically to λ = −1, where the effects would have no error.
+
+    Bowden et al. 2016, Int J Epidemiol 45:1961. The variance is that of Stefanski and Cook 1995.
+    """
     naive = egger(effects)
     if naive.status != OK:
         return Estimate(status=naive.status)
@@ -53,7 +67,8 @@ def egger_simex(effects: Effects, *, draws: int, rng: np.random.Generator) -> Es
     x, y = x - np.average(x, weights=w), y - np.average(y, weights=w)
     xx, xy, yy = np.sum(w * x * x), np.sum(w * x * y), np.sum(w * y * y)
 
-    # One set of draws serves every λ, and a regression needs only these sums of it.
+    # One set of draws serves every λ. Each regression needs only the weighted sums of the noise e,
+    # and of its products with x, y and itself.
     blocks = []
     for block in normal_blocks(rng, draws, len(x)):
         noise = block * sx

@@ -1,4 +1,4 @@
-"""Inverse-variance weighting (Burgess, Butterworth and Thompson 2013)."""
+"""Inverse-variance weighting (IVW), and its debiased form for weak instruments."""
 
 import math
 from dataclasses import dataclass
@@ -11,11 +11,19 @@ from mrflow.estimators.model import Effects, Estimate, why_no_estimate
 
 @dataclass(frozen=True)
 class IvwResult(Estimate):
-    q: float = math.nan  # Cochran's Q
+    """An IVW estimate with Cochran's Q, which is NaN for a single instrument."""
+
+    q: float = math.nan
 
 
 def ivw(effects: Effects) -> IvwResult:
-    """Multiplicative random effects, never narrower than fixed. One SNP gives Wald's ratio."""
+    """Regress the outcome effects on the exposure effects through 0, with weights 1/sy².
+
+    The standard error allows for multiplicative random effects, but is never smaller than that of
+    fixed effects. One instrument gives the Wald ratio.
+
+    Burgess, Butterworth and Thompson 2013, Genet Epidemiol 37:658.
+    """
     if status := why_no_estimate(effects, 1):
         return IvwResult(status=status)
     x, y = effects.x / effects.sy, effects.y / effects.sy
@@ -28,7 +36,13 @@ def ivw(effects: Effects) -> IvwResult:
 
 
 def divw(effects: Effects, *, overdispersion: bool = True) -> Estimate:
-    """IVW, with the errors of the exposure effects taken out of its denominator."""
+    """Return debiased IVW, which takes the exposure effects' errors out of IVW's denominator.
+
+    That removes the bias of weak instruments toward 0. With `overdispersion`, the standard error
+    allows for balanced pleiotropy.
+
+    Ye, Shao and Kang 2021, Ann Stat 49:2079.
+    """
     if status := why_no_estimate(effects, 2):
         return Estimate(status=status)
     x, y, sx, sy = effects

@@ -1,4 +1,7 @@
-"""Cross-trait LD score regression (Bulik-Sullivan et al. 2015, Nat Genet 47:291 and 47:1236)."""
+"""Cross-trait LD score regression, whose intercept measures the overlap of two GWAS.
+
+Bulik-Sullivan et al. 2015, Nat Genet 47:291 and 47:1236.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,7 +15,13 @@ _REWEIGHTINGS = 2
 
 
 class LdscResult(NamedTuple):
-    intercept: float  # In proportion to the sample overlap and the traits' correlation.
+    """The cross-trait intercept, the genetic correlation `rg`, and each trait's heritability.
+
+    The intercept is the correlation of the two GWAS's errors. It is proportional to the overlap of
+    their samples and to the correlation of their traits.
+    """
+
+    intercept: float
     intercept_se: float
     rg: float
     rg_se: float
@@ -21,18 +30,26 @@ class LdscResult(NamedTuple):
 
 
 class _Line(NamedTuple):
+    """A weighted regression line."""
+
     slope: float
     intercept: float
-    jackknife: Floats  # Slopes and intercepts, with each block left out.
+    jackknife: Floats  # The rows are the slopes and intercepts without each block in turn.
 
     def at(self, x: Floats, lowest_slope: float) -> Floats:
+        """Return the fitted values, with the slope kept within the range that it can truly have."""
         return min(max(self.slope, lowest_slope), 1) * x + self.intercept
 
 
 def ld_score_regression(
     z1: Floats, z2: Floats, n1: Floats, n2: Floats, ld: Floats, m: float
 ) -> LdscResult:
-    """Variants are in genome order. `m` is the number that heritability is spread over."""
+    """Regress the products of two GWAS's z-scores on the variants' LD scores `ld`.
+
+    The variants must be in genome order, because the standard errors come from a jackknife over
+    blocks of them. `n1` and `n2` are sample sizes, and `m` is the number of variants over which
+    heritability is spread. With fewer variants than blocks, every result is NaN.
+    """
     keep = (z1**2 <= max(80, 0.001 * n1.max())) & (z2**2 <= max(80, 0.001 * n2.max()))
     if keep.sum() < BLOCKS:
         return LdscResult(*[math.nan] * len(LdscResult._fields))
@@ -63,6 +80,7 @@ def ld_score_regression(
 
 
 def _fit_heritability(x: Floats, chi2: Floats, redundancy: Floats) -> _Line:
+    """Regress one trait's χ² on x, taking each round's weights from the fit before it."""
     line = _Line(float((chi2.mean() - 1) / x.mean()), 1, np.empty(0))
     for _ in range(_REWEIGHTINGS + 1):
         line = _fit_line(x, chi2, 1 / (redundancy * line.at(x, 0) ** 2))
@@ -70,6 +88,7 @@ def _fit_heritability(x: Floats, chi2: Floats, redundancy: Floats) -> _Line:
 
 
 def _fit_line(x: Floats, y: Floats, weights: Floats) -> _Line:
+    """Fit a line by weighted least squares, to all the variants and without each block."""
     starts = np.arange(BLOCKS) * len(x) // BLOCKS
     weighted_x = weights * x
     terms = (weights, weighted_x, weights * y, weighted_x * x, weighted_x * y)

@@ -1,4 +1,4 @@
-"""Allowing for LD between instruments (Burgess, Dudbridge and Thompson 2016, Stat Med 35:1880)."""
+"""Allowing for linkage disequilibrium (LD) between instruments."""
 
 import math
 from dataclasses import dataclass
@@ -9,17 +9,20 @@ from numpy.typing import NDArray
 from mrflow.estimators.method import Method
 from mrflow.estimators.model import Effects, Estimate, Floats, Loci, why_no_estimate
 
-# A panel cannot tell so small a variance from its own error, and least squares would lean on it.
+# Directions of a correlation matrix with less variance than this are dropped. A panel cannot tell
+# so small a variance from its own error, and least squares would give it great weight.
 LEAST_EIGENVALUE = 0.05
 
 
 @dataclass(frozen=True)
 class CorrelatedResult(Estimate):
+    """An estimate with the number of instruments that it could use."""
+
     instruments: int = 0
 
 
 def subset_loci(loci: Loci, kept: NDArray[np.bool_]) -> Loci:
-    """For the instruments that `kept` marks, numbered afresh."""
+    """Return the loci of the instruments that `kept` marks, with their rows renumbered."""
     numbers = np.cumsum(kept) - 1
     return [
         (numbers[rows[own]], r[np.ix_(own, own)], signed[own], se)
@@ -29,9 +32,12 @@ def subset_loci(loci: Loci, kept: NDArray[np.bool_]) -> Loci:
 
 
 def ivw_correlated(effects: Effects, loci: Loci) -> CorrelatedResult:
-    """Generalised least squares, with its residual scale floored at 1.
+    """Return IVW by generalised least squares, with the residual scale floored at 1.
 
-    An instrument whose correlations have no known sign is left out, unless it is alone.
+    An instrument is left out if the sign of its correlations is unknown. A locus in which no sign
+    is known keeps its first instrument.
+
+    Burgess, Dudbridge and Thompson 2016, Stat Med 35:1880.
     """
     usable = np.zeros(effects.size, dtype=bool)
     for rows, _, signed, _ in loci:
@@ -54,10 +60,11 @@ def ivw_correlated(effects: Effects, loci: Loci) -> CorrelatedResult:
 
 
 def se_inflation(weights: Floats, loci: Loci) -> float:
-    """The SD of a weighted sum of the instruments' errors, over that with no LD. At least 1.
+    """Return the factor, at least 1, by which LD widens the SD of a weighted sum of errors.
 
     Clumping keeps the pairs whose LD the panel understates, so each correlation is moved by its
-    standard error in the direction that adds variance. So is the whole of one with no known sign.
+    standard error in the direction that adds variance. A correlation of unknown sign is given the
+    sign that adds variance.
     """
     variance = 0.0
     for rows, r, signed, se in loci:

@@ -1,4 +1,4 @@
-"""The weighted median (Bowden, Davey Smith, Haycock and Burgess 2016)."""
+"""The weighted median and weighted mode of the instruments' ratio estimates y/x."""
 
 import math
 from copy import deepcopy
@@ -11,7 +11,12 @@ from mrflow.estimators.model import Effects, Estimate, Floats, normal_blocks, wh
 
 
 def weighted_median(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
-    """The standard error is from a parametric bootstrap with the weights held fixed."""
+    """Return the weighted median, which holds if valid instruments have half of the weight.
+
+    The standard error comes from a parametric bootstrap in which the weights stay fixed.
+
+    Bowden, Davey Smith, Haycock and Burgess 2016, Genet Epidemiol 40:304.
+    """
     if status := why_no_estimate(effects, 3) or why_no_estimate(
         effects := _having_ratio(effects), 3
     ):
@@ -19,7 +24,8 @@ def weighted_median(effects: Effects, *, draws: int, rng: np.random.Generator) -
     x, y, sx, sy = effects
     weights = 1 / _ratio_variances(effects)
     weights /= weights.sum()
-    # A seed gives all the noise of y and then all that of x, so a copy of it is read for y.
+    # The seed's stream holds all the noise of y and then all that of x. To read both in step, y
+    # reads a copy of the generator, and the original skips ahead to x.
     y_blocks = normal_blocks(deepcopy(rng), draws, effects.size)
     for _ in normal_blocks(rng, draws, effects.size):
         pass
@@ -36,7 +42,7 @@ def weighted_median(effects: Effects, *, draws: int, rng: np.random.Generator) -
 
 
 def _weighted_medians(ratios: Floats, weights: Floats) -> Floats:
-    """Each row's value at half the total weight, interpolated."""
+    """Return each row's value at half of the total weight, interpolating between ratios."""
     order = np.argsort(ratios, axis=1)
     ordered = weights[order]
     centres = np.cumsum(ordered, axis=1) - ordered / 2
@@ -49,12 +55,17 @@ def _weighted_medians(ratios: Floats, weights: Floats) -> Floats:
 
 # The density is evaluated where R's density() does, so that estimates equal TwoSampleMR's.
 _GRID_POINTS, _MARGIN = 512, 3
-_REACH = 6  # Bandwidths, beyond which the kernel is nothing.
-_ROUNDING = 1e-7  # Far more than the quick density can be out by.
+_REACH = 6  # The kernel counts as 0 beyond this many bandwidths.
+_ROUNDING = 1e-7  # This is far more than the relative error of the quick density.
 
 
 def weighted_mode(effects: Effects, *, draws: int, rng: np.random.Generator) -> Estimate:
-    """The standard error is the scaled median absolute deviation of a parametric bootstrap."""
+    """Return the weighted mode, which holds if the heaviest cluster of ratios is the valid one.
+
+    The standard error is the scaled median absolute deviation of a parametric bootstrap.
+
+    Hartwig, Davey Smith and Bowden 2017, Int J Epidemiol 46:1985.
+    """
     if status := why_no_estimate(effects, 3) or why_no_estimate(
         effects := _having_ratio(effects), 3
     ):
@@ -71,6 +82,7 @@ def weighted_mode(effects: Effects, *, draws: int, rng: np.random.Generator) -> 
 
 
 def _weighted_modes(samples: Floats, weights: Floats) -> Floats:
+    """Return the mode of each row, with the bandwidth of the modified Silverman rule."""
     spread = np.minimum(samples.std(axis=1, ddof=1), _scaled_mad(samples))
     bandwidths = np.maximum(0.9 * spread / len(weights) ** 0.2, 1e-8)
     return np.array(
@@ -79,16 +91,18 @@ def _weighted_modes(samples: Floats, weights: Floats) -> Floats:
 
 
 def _scaled_mad(values: Floats) -> Floats:
+    """Return the median absolute deviation of the last axis, scaled to estimate a normal SD."""
     return 1.4826 * np.median(np.abs(values - np.median(values, axis=-1, keepdims=True)), axis=-1)
 
 
 @kernel()
 def _density_peak(ratios: Floats, weights: Floats, bandwidth: float) -> float:
+    """Return the grid point at which the weighted Gaussian kernel density is highest."""
     start = ratios.min() - _MARGIN * bandwidth
     step = (ratios.max() + _MARGIN * bandwidth - start) / (_GRID_POINTS - 1)
     reach = int(_REACH * bandwidth / step) + 1
     quick = _quick_density((ratios - start) / step, weights, step / bandwidth, reach)
-    # Summing the contenders term by term keeps rounding from choosing among them.
+    # Points that nearly tie are summed again term by term, so that rounding does not choose.
     density = np.zeros(_GRID_POINTS)
     for point in np.flatnonzero(quick >= (1 - _ROUNDING) * quick.max()):
         for j in range(len(ratios)):
@@ -100,11 +114,13 @@ def _density_peak(ratios: Floats, weights: Floats, bandwidth: float) -> float:
 
 @kernel()
 def _quick_density(places: Floats, weights: Floats, spacing: float, reach: int) -> Floats:
-    """Along a grid, a normal curve falls by factors that themselves fall by a constant factor.
+    """Return the density on the grid, with a little rounding error and few exponentials.
 
-    So two products take the place of each exponential. `places` count grid points.
+    Along a grid, a normal curve falls by factors that themselves fall by a constant factor, so two
+    products replace each exponential. `places` and `reach` are in grid steps, and `spacing` is one
+    step in bandwidths.
     """
-    density = np.zeros(_GRID_POINTS + 2 * reach + 2)  # With margins, which spare a check.
+    density = np.zeros(_GRID_POINTS + 2 * reach + 2)  # The margins save a bounds check.
     decay = math.exp(-(spacing**2))
     for j in range(len(places)):
         below = int(places[j])
@@ -123,12 +139,12 @@ def _quick_density(places: Floats, weights: Floats, spacing: float, reach: int) 
 
 
 def _having_ratio(effects: Effects) -> Effects:
-    """The instruments that have a ratio. One with no exposure effect would weigh nothing."""
+    """Drop the instruments with no exposure effect, and put the rest in canonical order."""
     return effects.take(effects.x != 0).canonical()
 
 
 def _ratio_variances(effects: Effects) -> Floats:
-    """To second order."""
+    """Return the variance of each ratio y/x, to second order."""
     x, y, sx, sy = effects
     return np.square(sy / x) + np.square(y * sx / x**2)
 

@@ -1,4 +1,4 @@
-"""What every estimator takes and returns."""
+"""The types that every estimator takes and returns, and the helpers that several share."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +14,7 @@ from mrflow.terms import Z_95
 
 Floats = NDArray[np.float64]
 OK = "ok"
+BLOCK_CELLS = 1 << 17  # Resampling holds about this many random numbers at once.
 
 # The LD between instruments. Each locus has four items: the rows of its instruments, their
 # correlation matrix, whether the sign of each one's correlations is known, and the standard
@@ -31,6 +32,7 @@ class Effects(NamedTuple):
 
     @classmethod
     def checked(cls, x: ArrayLike, y: ArrayLike, sx: ArrayLike, sy: ArrayLike) -> Self:
+        """Build effects from a caller's values, or raise `ArgumentError` if they are unusable."""
         try:
             arrays = [np.array(values, dtype=np.float64, ndmin=1) for values in (x, y, sx, sy)]
         except (TypeError, ValueError) as error:
@@ -48,22 +50,27 @@ class Effects(NamedTuple):
         return len(self.x)
 
     def take(self, rows: NDArray) -> "Effects":
+        """Return the instruments that an array of indices or a mask selects."""
         return Effects(*(values[rows] for values in self))
 
     def oriented(self) -> "Effects":
-        """Coded so that no exposure effect is negative."""
+        """Recode the alleles so that no exposure effect is negative."""
         sign = np.where(self.x < 0, -1.0, 1.0)
         return Effects(self.x * sign, self.y * sign, self.sx, self.sy)
 
     def canonical(self) -> "Effects":
-        """Oriented and sorted, so that seeded resampling ignores allele coding and row order."""
+        """Orient and sort the instruments, so that seeded draws ignore coding and row order."""
         oriented = self.oriented()
         return oriented.take(np.lexsort(oriented))
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A causal effect. Unless `status` is "ok", it says why the numbers are NaN."""
+    """A causal effect with its standard error, 95% interval and p-value.
+
+    If there is no estimate, the numbers are NaN and `status` gives the reason in place of "ok". A
+    subclass may add `tau2`, the overdispersion, and `instruments`, the number that it used.
+    """
 
     beta: float = math.nan
     se: float = math.nan
@@ -85,7 +92,7 @@ class Estimate:
         """Return further rows for sensitivity.tsv, which go under the method's name."""
         return {}
 
-    # An estimate whose interval is not normal overrides both.
+    # A subclass whose interval is not normal overrides both of the following.
 
     @property
     def _half_width(self) -> float:
@@ -96,6 +103,7 @@ class Estimate:
 
 
 def two_sided_p(z: float) -> float:
+    """Return the two-sided p-value of a standard normal z."""
     return math.erfc(abs(z) / math.sqrt(2))
 
 
@@ -115,7 +123,7 @@ def chi2_tail(value: float, df: int) -> float:
 
 
 def why_no_estimate(effects: Effects, minimum: int) -> str | None:
-    """Why a method that needs `minimum` instruments cannot run, if it cannot."""
+    """Return why a method that needs `minimum` instruments cannot run, or None if it can."""
     if effects.size == 0:
         return "no instruments"
     if effects.size < minimum:
@@ -125,11 +133,11 @@ def why_no_estimate(effects: Effects, minimum: int) -> str | None:
     return None
 
 
-BLOCK_CELLS = 1 << 17
-
-
 def normal_blocks(rng: np.random.Generator, draws: int, size: int) -> Iterator[Floats]:
-    """The rows of `rng.standard_normal((draws, size))`, in order."""
+    """Yield the rows of `rng.standard_normal((draws, size))` in order, a block at a time.
+
+    Resampling in blocks keeps memory from growing with the number of draws.
+    """
     rows = max(1, BLOCK_CELLS // size)
     for start in range(0, draws, rows):
         yield rng.standard_normal((min(rows, draws - start), size))

@@ -1,4 +1,8 @@
-"""Estimators of the direct effects of several exposures."""
+"""Multivariable MR: its types, its IVW and Egger regressions, and their diagnostics.
+
+These estimate the direct effect of each of several exposures. A `correlation` is the matrix of
+correlations between the errors of the GWAS, with the outcome last.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +19,10 @@ COLLINEAR = "the exposures cannot be told apart"
 
 
 class MultivariableEffects(NamedTuple):
-    """`x` and `sx` have a column for each exposure."""
+    """Each instrument's effects on the exposures (x) and the outcome (y), with standard errors.
+
+    `x` and `sx` have a row for each instrument and a column for each exposure.
+    """
 
     x: Floats
     y: Floats
@@ -24,6 +31,7 @@ class MultivariableEffects(NamedTuple):
 
     @classmethod
     def checked(cls, x: ArrayLike, y: ArrayLike, sx: ArrayLike, sy: ArrayLike) -> Self:
+        """Build effects from a caller's values, or raise `ArgumentError` if they are unusable."""
         try:
             columns = [np.column_stack([np.asarray(it, dtype=float)]).T for it in (x, sx)]
         except (TypeError, ValueError) as error:
@@ -42,12 +50,16 @@ class MultivariableEffects(NamedTuple):
         return self.x.shape[1]
 
     def take(self, rows: NDArray) -> "MultivariableEffects":
+        """Return the instruments that an array of indices or a mask selects."""
         return MultivariableEffects(*(values[rows] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
 class MultivariableEstimate:
-    """Unless `status` is "ok", it says why the numbers are NaN."""
+    """The direct effect of each exposure, and the covariance of those estimates.
+
+    If there is no estimate, the numbers are NaN and `status` gives the reason in place of "ok".
+    """
 
     beta: Floats
     covariance: Floats
@@ -55,6 +67,7 @@ class MultivariableEstimate:
 
     @classmethod
     def absent(cls, exposures: int, status: str) -> Self:
+        """Return a result that holds no estimate, for the reason in `status`."""
         return cls(np.full(exposures, math.nan), np.full((exposures, exposures), math.nan), status)
 
     @property
@@ -75,7 +88,7 @@ class MultivariableEstimate:
 
 
 def why_no_regression(design: Floats) -> str | None:
-    """Why there is no regression on these columns, if there is none."""
+    """Return why no regression on these columns is possible, or None if one is."""
     rows, columns = design.shape
     if rows == 0:
         return "no instruments"
@@ -88,6 +101,7 @@ def why_no_regression(design: Floats) -> str | None:
 
 
 def checked_correlation(correlation: ArrayLike | None, exposures: int) -> Floats:
+    """Return a valid correlation matrix, or raise `ArgumentError`. None gives the identity."""
     if correlation is None:
         return np.eye(exposures + 1)
     form = f"correlation must be a {exposures + 1}×{exposures + 1} matrix, with the outcome last"
@@ -106,18 +120,28 @@ def checked_correlation(correlation: ArrayLike | None, exposures: int) -> Floats
 
 @dataclass(frozen=True, eq=False)
 class Regression(MultivariableEstimate):
+    """A weighted regression with its residual Q. Only MR-Egger has an intercept."""
+
     q: float = math.nan
     intercept: float = math.nan
     intercept_se: float = math.nan
 
 
 def multivariable_ivw(effects: MultivariableEffects) -> Regression:
-    """Its residual scale is floored at 1 (Burgess and Thompson 2015)."""
+    """Regress the outcome effects on all the exposure effects through 0, with weights 1/sy².
+
+    The residual scale is floored at 1.
+
+    Burgess and Thompson 2015, Am J Epidemiol 181:251.
+    """
     return _weighted_regression(effects.x, effects.y, effects.sy)
 
 
 def multivariable_egger(effects: MultivariableEffects, orient: int = 0) -> Regression:
-    """With every allele coded to raise one exposure (Rees, Wood and Burgess 2017)."""
+    """Fit IVW with an intercept, coding every allele to raise the exposure numbered `orient`.
+
+    Rees, Wood and Burgess 2017, Stat Med 36:4705.
+    """
     sign = np.where(effects.x[:, orient] < 0, -1.0, 1.0)
     design = np.c_[effects.x * sign[:, None], np.ones(effects.size)]
     fit = _weighted_regression(design, effects.y * sign, effects.sy)
@@ -126,7 +150,10 @@ def multivariable_egger(effects: MultivariableEffects, orient: int = 0) -> Regre
 
 
 def conditional_f(effects: MultivariableEffects, correlation: Floats) -> Floats:
-    """Each exposure's mean F, once the others' effects have predicted what they can of it."""
+    """Return each exposure's mean F, less what the other exposures' effects predict of it.
+
+    Sanderson, Spiller and Bowden 2021, Stat Med 40:5434.
+    """
     strengths = np.full(effects.exposures, math.nan)
     for own in range(effects.exposures if effects.size > effects.exposures else 0):
         others = np.delete(effects.x, own, axis=1)
@@ -137,13 +164,16 @@ def conditional_f(effects: MultivariableEffects, correlation: Floats) -> Floats:
 
 
 def modified_q(effects: MultivariableEffects, beta: Floats, correlation: Floats) -> float:
-    """Cochran's Q, with the errors of the exposure effects in its weights."""
+    """Return Cochran's Q, with the errors of the exposure effects included in its weights.
+
+    Sanderson, Spiller and Bowden 2021, Stat Med 40:5434.
+    """
     variances = effects.sy**2 + _sum_variances(effects, beta, correlation)
     return float(np.sum((effects.y - effects.x @ beta) ** 2 / variances))
 
 
 def _sum_variances(effects: MultivariableEffects, weights: Floats, correlation: Floats) -> Floats:
-    """Of each instrument's weighted sum of exposure effects."""
+    """Return, for each instrument, the variance of the weighted sum of its exposure effects."""
     scaled = effects.sx * weights
     return np.sum(scaled @ correlation[:-1, :-1] * scaled, axis=1)
 
@@ -152,7 +182,7 @@ def _weighted_regression(design: Floats, y: Floats, sy: Floats) -> Regression:
     design, y = design / sy[:, None], y / sy
     if status := why_no_regression(design):
         return Regression.absent(design.shape[1], status)
-    lengths = np.linalg.norm(design, axis=0)  # So that the units of an exposure do not matter.
+    lengths = np.linalg.norm(design, axis=0)  # Scaling the columns makes their units irrelevant.
     solver = np.linalg.pinv(design / lengths) / lengths[:, None]
     beta = solver @ y
     q = float(np.sum((y - design @ beta) ** 2))

@@ -1,4 +1,7 @@
-"""Multivariable RAPS."""
+"""Multivariable RAPS, which allows for weak instruments, pleiotropy and overlapping samples.
+
+Wang, Zhao, Bowden et al. 2021, PLoS Genet 17:e1009575. docs/multivariable.md gives the notation.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,7 +25,7 @@ from mrflow.estimators.raps_equations import HUBER_K, LOSSES, TUKEY_K, normal_qu
 
 
 def loss_and_derivatives(t: Floats, loss: str) -> tuple[Floats, Floats, Floats]:
-    """ρ, ψ and ψ′."""
+    """Return the loss ρ of standardised residuals, and its derivatives ψ and ψ′."""
     if loss == "tukey":
         u = np.minimum((t / TUKEY_K) ** 2, 1)
         return TUKEY_K**2 / 6 * (1 - (1 - u) ** 3), t * (1 - u) ** 2, (1 - u) * (1 - 5 * u)
@@ -32,13 +35,19 @@ def loss_and_derivatives(t: Floats, loss: str) -> tuple[Floats, Floats, Floats]:
 
 @cache
 def _moments(loss: str) -> tuple[float, float, float, float]:
-    """E ρ, E ψ², Var ρ and E Zψ, of a standard normal Z."""
+    """Return E[ρ(Z)], E[ψ(Z)²], Var(ρ(Z)) and E[Zψ(Z)] for a standard normal Z."""
     z, mass = normal_quadrature()
     rho, psi, _ = loss_and_derivatives(z, loss)
     return mass @ rho, mass @ psi**2, mass @ rho**2 - (mass @ rho) ** 2, mass @ (z * psi)
 
 
 class _Terms(NamedTuple):
+    """The quantities of each instrument at one β and τ².
+
+    r is the residual y − βᵀx, and v is its variance. c is half the gradient of v in β. g = x +
+    c·r/v estimates the true exposure effects.
+    """
+
     r: Floats
     v: Floats
     c: Floats
@@ -46,23 +55,26 @@ class _Terms(NamedTuple):
 
 
 class MultivariableEquations:
+    """The profile loss of one set of instruments, with its derivatives and its variance."""
+
     def __init__(self, effects: MultivariableEffects, correlation: Floats, loss: str) -> None:
         self.effects, self.correlation, self.loss = effects, correlation, loss
         self._among = correlation[:-1, :-1]
         self._with_outcome = effects.sx * effects.sy[:, None] * correlation[:-1, -1]
 
     def objective(self, beta: Floats, tau2: float) -> tuple[float, Floats]:
-        """Σ ρ(t), and its gradient."""
+        """Return the loss Σ ρ(t), and its gradient in β."""
         r, v, _, g = self._terms(beta, tau2)
         rho, psi, _ = loss_and_derivatives(r / np.sqrt(v), self.loss)
         return float(rho.sum()), -(psi / np.sqrt(v)) @ g
 
     def residuals(self, beta: Floats, tau2: float) -> Floats:
-        """t."""
+        """Return each instrument's standardised residual t."""
         r, v, _, _ = self._terms(beta, tau2)
         return r / np.sqrt(v)
 
     def hessian(self, beta: Floats, tau2: float) -> Floats:
+        """Return the second derivatives of the loss in β."""
         r, v, c, g = terms = self._terms(beta, tau2)
         _, psi, slope = loss_and_derivatives(r / np.sqrt(v), self.loss)
         cross, spread = self._curvatures(terms, psi)
@@ -70,7 +82,7 @@ class MultivariableEquations:
         return (g.T * (slope / v)) @ g + cross + cross.T - spread + curved
 
     def tau2(self, beta: Floats) -> float:
-        """Where Σ ρ(t) is (n − 1) E ρ, or 0 if it is smaller already."""
+        """Return the τ² at which Σ ρ(t) is (n − 1)·E[ρ(Z)], or 0 if the sum is already smaller."""
         r, v, _, _ = self._terms(beta, 0)
         expected = (len(r) - 1) * _moments(self.loss)[0]
 
@@ -83,7 +95,10 @@ class MultivariableEquations:
         return brentq(excess, 0, float(r @ r) / expected, xtol=1e-12 * float(v.min()))
 
     def variance(self, beta: Floats, tau2: float) -> tuple[Floats, float]:
-        """The covariance of β, and the standard error of τ², which counts only if it is not 0."""
+        """Return the sandwich covariance of β, and the standard error of τ².
+
+        The covariance includes the error of τ² only if τ² is positive.
+        """
         r, v, c, g = terms = self._terms(beta, tau2)
         _, c1, c2, c3 = _moments(self.loss)
         cross, spread = self._curvatures(terms, loss_and_derivatives(r / np.sqrt(v), self.loss)[1])
@@ -103,13 +118,17 @@ class MultivariableEquations:
         return _Terms(r, v, c, x + c * (r / v)[:, None])
 
     def _curvatures(self, terms: _Terms, psi: Floats) -> tuple[Floats, Floats]:
-        """T and U."""
+        """Return the two matrices that the Hessian and the sandwich share.
+
+        They are Σ ψ·x·cᵀ/v^1.5 and Σ ψ·r·S/v^1.5, where S is the covariance of the errors of x.
+        """
         x, _, sx, _ = self.effects
         weights = psi / terms.v**1.5
         return (x.T * weights) @ terms.c, self._among * ((sx.T * (weights * terms.r)) @ sx)
 
 
-# Distances are in the standard errors of IVW.
+# These distances are in standard errors of IVW: how far from IVW the searches start, how near two
+# solutions must be to count as one, and how far a search may go before it is given up.
 _START_DISTANCE, _SAME_DISTANCE, _INFINITE_DISTANCE = 5, 0.1, 1e3
 _MOST_ROUNDS = 100
 # A solution whose loss is larger by more than this fits far worse, and is no rival.
@@ -118,10 +137,11 @@ _RIVAL_LOSS = 15
 
 @dataclass(frozen=True, eq=False)
 class MultivariableResult(MultivariableEstimate):
-    """`beta`, `se`, `ci_low`, `ci_high` and `p` have an entry for each exposure.
+    """The direct effects of several exposures, by multivariable RAPS.
 
-    `covariance` is that of `beta`, and `tau2` the overdispersion. `rivals` holds the `beta` of any
-    other solution that fits nearly as well. Unless `status` is "ok", the numbers are NaN.
+    `beta`, `se`, `ci_low`, `ci_high` and `p` have an entry for each exposure. `covariance` is that
+    of `beta`, and `tau2` is the overdispersion. `rivals` holds the `beta` of any other solution
+    that fits nearly as well. Unless `status` is "ok", the numbers are NaN.
     """
 
     tau2: float = math.nan
@@ -147,10 +167,12 @@ def raps_multivariable(
 ) -> MultivariableResult:
     """Estimate the direct effects of K exposures from n independent, harmonised instruments.
 
+    The method is that of Wang, Zhao, Bowden et al. 2021, PLoS Genet 17:e1009575.
+
     Args:
         beta_x, se_x: n×K effects on the exposures, and their standard errors.
         beta_y, se_y: the same for the outcome, and for the same alleles.
-        correlation: (K+1)×(K+1), of the errors where samples overlap, with the outcome last.
+        correlation: the (K+1)×(K+1) correlations of the GWAS's errors, with the outcome last.
         overdispersion: whether to allow for balanced pleiotropy of variance `tau2`.
         loss: "huber", "tukey" or "l2".
 
@@ -175,7 +197,10 @@ def raps_multivariable(
 def solve_multivariable_raps(
     equations: MultivariableEquations, *, overdispersion: bool = True
 ) -> MultivariableResult:
-    """Of the solutions that several starts reach, that with the least τ², and then loss."""
+    """Search from several starts, and return the solution with the least τ².
+
+    Ties go to the smaller loss. Other solutions that fit nearly as well are listed as rivals.
+    """
     exposures, linear = equations.effects.exposures, multivariable_ivw(equations.effects)
     if linear.status != OK:
         return MultivariableResult.absent(exposures, linear.status)
@@ -203,7 +228,7 @@ def solve_multivariable_raps(
 def add_correlation_error(
     result: MultivariableResult, equations: MultivariableEquations, correlation_se: Floats
 ) -> MultivariableResult:
-    """Adds to the covariance what the error of each measured correlation does to the estimate."""
+    """Return the result with the uncertainty of each measured correlation in its covariance."""
     if result.status != OK:
         return result
     at, covariance = (result.beta, result.tau2), result.covariance.copy()
@@ -222,7 +247,10 @@ def add_correlation_error(
 def _solve_from(
     equations: MultivariableEquations, start: Floats, unit: Floats, overdispersion: bool
 ) -> _Solution | None:
-    """Minimise over β and solve for τ² in turn. None if that runs away, or stops at no minimum."""
+    """Alternate between minimising over β and solving for τ², until β stops moving.
+
+    Return None if β runs away, never settles, or settles at a point that is no minimum.
+    """
 
     def objective(step: Floats, tau2: float) -> tuple[float, Floats]:
         value, gradient = equations.objective(start + unit @ step, tau2)

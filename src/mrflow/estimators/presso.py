@@ -1,4 +1,9 @@
-"""MR-PRESSO (Verbanck, Chen, Neale and Do 2018, Nat Genet 50:693), with an exact outlier test."""
+"""MR-PRESSO, which finds outlying instruments and estimates without them.
+
+The authors simulate the outlier test. Here it is exact, so its verdicts do not depend on the seed.
+
+Verbanck, Chen, Neale and Do 2018, Nat Genet 50:693.
+"""
 
 import math
 from collections.abc import Mapping
@@ -26,7 +31,7 @@ ALPHA = 0.05
 
 @dataclass(frozen=True)
 class FreeIvw(Estimate):
-    """IVW whose residual scale has no floor, and whose interval is Student's."""
+    """An IVW estimate whose residual scale has no floor, and whose interval is Student's."""
 
     instruments: int = 0
 
@@ -105,6 +110,7 @@ def presso(effects: Effects, *, draws: int, rng: np.random.Generator) -> PressoE
 
 
 def free_ivw(effects: Effects) -> FreeIvw:
+    """Fit IVW as the authors' package does, as an ordinary weighted regression through 0."""
     if why_no_estimate(effects, 2):
         return FreeIvw(status="too few instruments are no outliers", instruments=effects.size)
     x, y = effects.x / effects.sy, effects.y / effects.sy
@@ -116,9 +122,10 @@ def free_ivw(effects: Effects) -> FreeIvw:
 def distortion(
     effects: Effects, outliers: NDArray[np.bool_], draws: int, rng: np.random.Generator
 ) -> tuple[float, float]:
-    """The change that the outliers make, in per cent, and its p-value.
+    """Return the change that the outliers make to the estimate, in per cent, and its p-value.
 
-    As in the authors' package, each resampled set keeps the outliers, and draws the rest.
+    As in the authors' package, each resampled set keeps the outliers, and is filled with draws from
+    the other instruments.
     """
     raw, corrected = free_ivw(effects).beta, free_ivw(effects.take(~outliers)).beta
     change, size = (raw - corrected) / abs(corrected), int((~outliers).sum())
@@ -134,16 +141,18 @@ def distortion(
 
 
 def _ivw_terms(effects: Effects) -> Floats:
+    """Return each instrument's terms in the numerator and denominator of IVW, as two rows."""
     return np.array([effects.x * effects.y, effects.x**2]) / effects.sy**2
 
 
 def _leave_one_out_slopes(x: Floats, y: Floats, sy: Floats) -> Floats:
-    """Along the last axis: IVW without each instrument in turn."""
+    """Return IVW without each instrument in turn. Instruments lie along the last axis."""
     xy, xx = x * y / sy**2, (x / sy) ** 2
     return (xy.sum(axis=-1, keepdims=True) - xy) / (xx.sum(axis=-1, keepdims=True) - xx)
 
 
 def _global_p(effects: Effects, rss: float, draws: int, rng: np.random.Generator) -> float:
+    """Return the share of data sets, simulated without pleiotropy, whose RSS exceeds `rss`."""
     x, y, sx, sy = effects
     expected, larger = _leave_one_out_slopes(x, y, sy) * x, 0
     for noise in normal_blocks(rng, draws, 2 * effects.size):

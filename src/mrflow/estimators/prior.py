@@ -1,4 +1,7 @@
-"""The spike-and-slab prior on instrument strength (Zhao et al., arXiv:1804.07371)."""
+"""The spike-and-slab prior on instrument strength, which gives RAPS its shrinkage weights.
+
+Zhao, Chen, Wang and Small, arXiv:1804.07371.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,7 +24,10 @@ _FLAT = 1e-5  # A direction with less curvature than this has no minimum worth r
 
 
 class Prior(NamedTuple):
-    """γ/σx ~ p1·N(0, sigma1²) + (1 − p1)·N(0, sigma2²), with sigma1 ≤ sigma2."""
+    """The distribution of a true exposure effect, in units of its standard error.
+
+    It is p1·N(0, sigma1²) + (1 − p1)·N(0, sigma2²). The spike comes first, so sigma1 ≤ sigma2.
+    """
 
     p1: float
     sigma1: float
@@ -29,7 +35,11 @@ class Prior(NamedTuple):
 
 
 def fit_prior(z: Floats) -> Prior:
-    """Maximum likelihood from the exposure z-scores, with fixed starting points."""
+    """Fit the prior to the exposure z-scores by maximum likelihood.
+
+    The likelihood can have several peaks, so the best of three searches is kept. Their starting
+    points are fixed, which makes the fit repeatable.
+    """
     squares = np.sort(z * z)
     least = math.log1p(MIN_SIGMA**2)
     variance_bounds = (least, math.log(max(squares[-1], 2.0)))
@@ -47,7 +57,8 @@ def fit_prior(z: Floats) -> Prior:
         )
     best = min(fits, key=lambda fit: fit.fun)
     pooled = math.log(max(squares.mean(), 1 + MIN_SIGMA**2))
-    one_component = np.array([0.5, pooled, pooled])  # Any p1 would do, and no search settles.
+    # If one normal fits as well as two, every p1 is equally likely and the searches end anywhere.
+    one_component = np.array([0.5, pooled, pooled])
     if deviance(one_component)[0] <= best.fun + _SAME_VALUE:
         p1, *log_variances = one_component
     else:
@@ -59,7 +70,7 @@ def fit_prior(z: Floats) -> Prior:
 
 
 def marginal_density(prior: Prior, z: Floats) -> Floats:
-    """The density of an observed z-score under the prior."""
+    """Return the density of observed z-scores under the prior."""
     density = np.zeros_like(z)
     for share, sigma in ((prior.p1, prior.sigma1), (1 - prior.p1, prior.sigma2)):
         variance = 1 + sigma**2
@@ -72,9 +83,10 @@ def _refine_minimum(
     at: Floats,
     bounds: Sequence[tuple[float, float]],
 ) -> Floats:
-    """A minimum after one Newton step, in the directions that are neither bounded nor flat.
+    """Improve a minimum by one Newton step, in the directions that are neither bounded nor flat.
 
     A search that compares values finds only eight digits, and the rest vary with the processor.
+    `function` returns its value and its gradient.
     """
     low, high = np.transpose(bounds)
     free = np.eye(len(at))[(low < at) & (at < high)]
@@ -89,7 +101,11 @@ def _refine_minimum(
 
 @kernel(error_model="numpy")
 def _mean_deviance(squares: Floats, parameters: Floats) -> tuple[float, Floats]:
-    """Negative log-likelihood per instrument, and its gradient, in p1 and two log variances."""
+    """Return the negative log-likelihood per instrument, and its gradient.
+
+    `squares` are the squared z-scores. The parameters are p1 and the logarithm of the variance of
+    an observed z-score under each component.
+    """
     p1, log_v1, log_v2 = parameters[0], parameters[1], parameters[2]
     v1, v2 = math.exp(log_v1), math.exp(log_v2)
     offset1, offset2 = math.log(p1) - log_v1 / 2, math.log(1 - p1) - log_v2 / 2

@@ -1,4 +1,7 @@
-"""The robust adjusted profile score (Zhao, Chen, Wang and Small, arXiv:1804.07371)."""
+"""The robust adjusted profile score (RAPS): choosing a root of its equations, and its variants.
+
+Zhao, Chen, Wang and Small, arXiv:1804.07371. The equations are in `raps_equations.py`.
+"""
 
 import math
 from collections.abc import Callable
@@ -22,13 +25,18 @@ from mrflow.terms import raps_name
 
 # A second root no more than this many times as far from the anchor makes the choice ambiguous.
 RIVAL_DISTANCE = 5
+# The search grid joins even angles, which span every β, with steps that widen from the anchor.
 _ANGLES = np.linspace(-math.pi / 2, math.pi / 2, 129)[1:-1]
 _STEPS = np.cumsum(1.15 ** np.arange(160)) / 8
-_REACH = 1e3  # Roots further out, in units of the anchor, are those at infinity.
+_REACH = 1e3  # A root further out than this, in the anchor's units, counts as infinite.
 
 
 class Anchor(NamedTuple):
-    """The profile-likelihood estimate, with two lengths that follow the units of β."""
+    """The estimate around which roots are sought, with two lengths in the units of β.
+
+    `step` is about one standard error, and sets the finest spacing of the search. `unit` is the
+    typical ratio sy/sx, and sets its range.
+    """
 
     beta: float
     step: float
@@ -36,7 +44,7 @@ class Anchor(NamedTuple):
 
 
 def profile_likelihood(effects: Effects, correlation: float = 0.0) -> Anchor:
-    """The global optimum when every instrument is taken as valid."""
+    """Return the anchor at which the likelihood is highest if every instrument is valid."""
     data = independent_errors(effects, correlation)
     unit = float(np.median(effects.sy / effects.sx))
 
@@ -52,7 +60,11 @@ def profile_likelihood(effects: Effects, correlation: float = 0.0) -> Anchor:
 
 
 def candidate_roots(score: Callable[[float], float], anchor: Anchor) -> list[float]:
-    """The downward crossing nearest to the anchor, followed by any that rival it."""
+    """Return the root of `score` nearest to the anchor, followed by any that rival it.
+
+    Only roots at which the score falls count. The cells of a grid are searched outward from the
+    anchor, until they are too far away to hold a rival.
+    """
     score = cache(score)
     offsets = anchor.step * _STEPS
     offsets = offsets[offsets < _REACH * max(anchor.unit, abs(anchor.beta))]
@@ -81,7 +93,10 @@ MIN_INSTRUMENTS = 2
 
 @dataclass(frozen=True)
 class RapsResult(Estimate):
-    """`beta`, `se`, `ci_low`, `ci_high`, `p`, the overdispersion `tau2`, and `status`."""
+    """A RAPS estimate, with `beta`, `se`, `ci_low`, `ci_high`, `p` and the overdispersion `tau2`.
+
+    If there is no estimate, the numbers are NaN and `status` gives the reason in place of "ok".
+    """
 
     tau2: float = math.nan
 
@@ -99,13 +114,15 @@ def raps(
 ) -> RapsResult:
     """Estimate a causal effect from independent, harmonised instruments.
 
+    The method is the robust adjusted profile score of Zhao et al. (arXiv:1804.07371).
+
     Args:
         beta_x, se_x: each instrument's effect on the exposure, and its standard error.
         beta_y, se_y: the same for the outcome, and for the same allele.
         weights: "shrinkage" (empirical Bayes, spike-and-slab prior) or "mle".
         overdispersion: whether to allow for balanced pleiotropy of variance `tau2`.
         loss: "huber", "tukey" or "l2" (the identity score).
-        correlation: that of the errors of `beta_x` and `beta_y`, where the samples overlap.
+        correlation: the correlation of the errors of `beta_x` and `beta_y`, if samples overlap.
 
     Where the data give no estimate, the result's `status` says why and its numbers are NaN.
     Invalid arguments raise an error that is both a `ValueError` and a `MrflowError`.
@@ -128,7 +145,7 @@ def raps(
 
 
 class RapsFamily:
-    """Every RAPS variant on one set of instruments. They share the prior and the anchor."""
+    """The variants of RAPS on one set of instruments, which share one prior and one anchor."""
 
     def __init__(self, effects: Effects, correlation: float = 0.0) -> None:
         self.effects, self.correlation = effects, correlation
@@ -142,6 +159,7 @@ class RapsFamily:
         return self._prior
 
     def model(self, *, weights: str, overdispersion: bool = True, loss: str = "huber") -> RapsModel:
+        """Return the equations of one variant. The options are those of `raps`."""
         prior = self.prior if weights == "shrinkage" else None
         return RapsModel(
             self.effects,
@@ -152,6 +170,7 @@ class RapsFamily:
         )
 
     def fit(self, *, weights: str, overdispersion: bool = True, loss: str = "huber") -> RapsResult:
+        """Return the estimate of one variant. The options are those of `raps`."""
         if status := why_no_estimate(self.effects, MIN_INSTRUMENTS):
             return RapsResult(status=status)
         self._anchor = self._anchor or profile_likelihood(self.effects, self.correlation)
@@ -160,6 +179,7 @@ class RapsFamily:
 
 
 def solve_raps(model: RapsModel, anchor: Anchor) -> RapsResult:
+    """Return the estimate at the root nearest to the anchor, unless another root rivals it."""
     roots = candidate_roots(model.score, anchor)
     if len(roots) != 1:
         return RapsResult(status="multiple roots" if roots else "no finite root")
@@ -175,6 +195,7 @@ _LOSS_PHRASES = {"l2": "the identity score", "huber": "Huber's score", "tukey": 
 
 
 def _variant(position: int, weights: str, overdispersion: bool, loss: str) -> Method:
+    """Declare one combination of weights, overdispersion and loss as a method."""
     dispersion = "overdispersion" if overdispersion else "no overdispersion"
     return Method(
         raps_name(weights, overdispersion, loss),

@@ -1,6 +1,7 @@
-"""The two estimating equations of RAPS, compiled. docs/methods.md gives the notation.
+"""The two estimating equations of RAPS, for β and τ², and the standard error of their solution.
 
-The kernels share one file because numba's cache does not notice a change to a kernel in another.
+docs/methods.md gives the notation. The kernels take `data` from `independent_errors`, the prior as
+an array that is empty for MLE weights, and the loss as one of the codes below.
 """
 
 import math
@@ -18,14 +19,15 @@ L2, HUBER, TUKEY = 0, 1, 2
 HUBER_K = 1.345
 TUKEY_K = 4.685
 
-# Reordering sums lets them run on vector units; NaN and infinity keep their meaning.
+# These flags let sums be reordered for vector units. NaN and infinity keep their meaning.
 _kernel = kernel(error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
 
 
 def independent_errors(effects: Effects, correlation: float) -> Floats:
-    """Rows of x, y − c·x, their standard errors, and c: the part of y's error that goes with x's.
+    """Transform the outcome effects so that their errors are independent of the exposure's.
 
-    The error of y − c·x is independent of x's, and its mean is (β − c)·γ.
+    c is the slope of y's error on x's. So the error of y − c·x is independent of x's, and its mean
+    is (β − c)·γ. The five rows returned are x, y − c·x, their two standard errors, and c.
     """
     x, y, sx, sy = effects
     c = correlation * sy / sx
@@ -34,6 +36,7 @@ def independent_errors(effects: Effects, correlation: float) -> Floats:
 
 @_kernel
 def psi(t: float, loss: int) -> float:
+    """Return the score ψ(t) of a standardised residual."""
     if loss == HUBER:
         return min(max(t, -HUBER_K), HUBER_K)
     if loss == TUKEY:
@@ -45,7 +48,7 @@ def psi(t: float, loss: int) -> float:
 def posterior_mean(
     z: float, variance: float, p1: float, sigma1: float, sigma2: float
 ) -> tuple[float, float]:
-    """E[γ | z] under the prior when z ~ N(γ, variance), and its derivative in z."""
+    """Return E[γ | z] under the prior when z ~ N(γ, variance), and its derivative in z."""
     v1, v2 = variance + sigma1**2, variance + sigma2**2
     gap = 1 / v1 - 1 / v2
     odds = p1 / (1 - p1) * math.sqrt(v2 / v1) * math.exp(-z * z * gap / 2)
@@ -59,7 +62,7 @@ def posterior_mean(
 def _weight(
     beta: float, x: float, y: float, sx: float, vy: float, prior: Floats
 ) -> tuple[float, float, float]:
-    """The weight g, its slope M′ and the precision P. An empty prior gives MLE weights."""
+    """Return one instrument's weight g, the slope M′ of its shrinkage, and its precision P."""
     precision = 1 / sx**2 + beta**2 / vy
     mle = (x / sx**2 + beta * y / vy) / precision
     if len(prior) == 0:
@@ -70,7 +73,7 @@ def _weight(
 
 @_kernel
 def beta_score(beta: float, tau2: float, data: Floats, prior: Floats, loss: int) -> float:
-    """Σ g·ψ(t)/s, where `data` is from `independent_errors`."""
+    """Return Σ g·ψ(t)/s, the estimating equation of β."""
     total = 0.0
     for j in range(data.shape[1]):
         x, y, sx, vy = data[0, j], data[1, j], data[2, j], data[3, j] ** 2 + tau2
@@ -82,7 +85,7 @@ def beta_score(beta: float, tau2: float, data: Floats, prior: Floats, loss: int)
 
 @_kernel
 def instrument_terms(beta: float, tau2: float, data: Floats, prior: Floats, loss: int) -> Floats:
-    """Rows of g, M′, P, s, t and ψ(t), with a column for each instrument."""
+    """Return the rows g, M′, P, s, t and ψ(t), with a column for each instrument."""
     terms = np.empty((6, data.shape[1]))
     for j in range(data.shape[1]):
         x, y, sx, vy = data[0, j], data[1, j], data[2, j], data[3, j] ** 2 + tau2
@@ -96,7 +99,7 @@ def instrument_terms(beta: float, tau2: float, data: Floats, prior: Floats, loss
 
 @_kernel
 def profile_deviance(beta: float, data: Floats) -> float:
-    """Σ t² with no overdispersion: −2 × the profile log-likelihood of valid instruments."""
+    """Return Σ t² at τ² = 0, which is −2 × the profile log-likelihood of valid instruments."""
     total = 0.0
     for j in range(data.shape[1]):
         b = beta - data[4, j]
@@ -106,7 +109,7 @@ def profile_deviance(beta: float, data: Floats) -> float:
 
 @_kernel
 def tau2_score(tau2: float, beta: float, data: Floats, loss: int, delta: float) -> float:
-    """Σ (t·ψ(t) − δ)/s²."""
+    """Return Σ (t·ψ(t) − δ)/s², the estimating equation of τ²."""
     total = 0.0
     for j in range(data.shape[1]):
         b = beta - data[4, j]
@@ -120,6 +123,8 @@ LOSSES = {"l2": L2, "huber": HUBER, "tukey": TUKEY}
 
 
 class Loss(NamedTuple):
+    """A score function's code, and its moments for a standard normal Z."""
+
     code: int
     delta: float  # E[Zψ(Z)]
     c1: float  # E[ψ(Z)²]
@@ -128,8 +133,8 @@ class Loss(NamedTuple):
 
 
 def normal_quadrature() -> tuple[np.ndarray, np.ndarray]:
-    """Points from 0 up, and their masses, for the mean of an even function of a standard normal."""
-    # Gauss-Legendre between the kinks of ψ is exact to rounding.
+    """Return points z ≥ 0 and masses such that `mass @ f(z)` is E[f(Z)] for an even f."""
+    # Gauss-Legendre quadrature between the kinks of ψ is exact up to rounding.
     nodes, weights = np.polynomial.legendre.leggauss(40)
     edges = np.array([0.0, HUBER_K, TUKEY_K, 12.0])
     half_widths = np.diff(edges)[:, None] / 2
@@ -139,6 +144,7 @@ def normal_quadrature() -> tuple[np.ndarray, np.ndarray]:
 
 @cache
 def loss_named(name: str) -> Loss:
+    """Return the loss that has one of the names in `LOSSES`."""
     z, mass = normal_quadrature()
     scores = np.array([psi(value, LOSSES[name]) for value in z])
     delta = float(mass @ (z * scores))
@@ -147,11 +153,17 @@ def loss_named(name: str) -> Loss:
         delta=delta,
         c1=float(mass @ scores**2),
         c2=float(mass @ (z * scores) ** 2) - delta**2,
-        c3=float(mass @ (z**3 * scores)) - 2 * delta,  # By Stein's identity.
+        c3=float(mass @ (z**3 * scores)) - 2 * delta,  # This follows from Stein's identity.
     )
 
 
 class RapsModel:
+    """The equations of one variant of RAPS on one set of instruments.
+
+    With no `prior`, the weights are those of maximum likelihood (MLE). `correlation` is that of the
+    errors of the exposure and outcome effects.
+    """
+
     def __init__(
         self,
         effects: Effects,
@@ -168,20 +180,21 @@ class RapsModel:
         self._least_sx2, self._least_sy2 = self.data[2:4].min(axis=1) ** 2
 
     def score(self, beta: float) -> float:
-        """The estimating equation of β, with τ² solved for that β."""
+        """Return the value of the equation of β, with τ² solved for that β."""
         return beta_score(beta, self.tau2(beta), self.data, self.prior, self.loss.code)
 
     def tau2(self, beta: float) -> float:
-        """The root of the second equation, or 0 where that is negative."""
+        """Return the root of the equation of τ², or 0 if it has no positive root."""
         if not self.overdispersion:
             return 0.0
-        # Tukey's score ignores large residuals, so from 0 it would miss large overdispersion.
+        # Tukey's score ignores large residuals, so a search from 0 would miss a large τ². It starts
+        # from Huber's solution instead.
         redescends = self.loss.code == TUKEY
         start = self._solve_tau2(beta, loss_named("huber"), 0.0) if redescends else 0.0
         return self._solve_tau2(beta, self.loss, start)
 
     def _solve_tau2(self, beta: float, loss: Loss, start: float) -> float:
-        """The downward crossing nearest to `start`."""
+        """Bracket and return the root nearest to `start` at which the equation falls."""
 
         def score(tau2: float) -> float:
             return tau2_score(tau2, beta, self.data, loss.code, loss.delta)
@@ -197,15 +210,19 @@ class RapsModel:
         return brentq(score, low, high, xtol=1e-12 * unit)
 
     def terms(self, beta: float, tau2: float) -> Floats:
+        """Return the rows g, M′, P, s, t and ψ(t), with a column for each instrument."""
         return instrument_terms(beta, tau2, self.data, self.prior, self.loss.code)
 
     def score_terms(self, beta: float, tau2: float) -> Floats:
-        """Each instrument's part in the equations of β and of τ², as two rows."""
+        """Return each instrument's terms in the equations of β and of τ², as two rows."""
         g, _, _, s, t, psi = self.terms(beta, tau2)
         return np.array([g * psi / s, (t * psi - self.loss.delta) / s**2])
 
     def variance_terms(self, beta: float, tau2: float) -> Floats:
-        """Each instrument's part in the four sums of the standard error."""
+        """Return each instrument's terms in the four sums of the standard error, as four rows.
+
+        In docs/methods.md the sums are A, B, Σ g²/s² and Σ 1/s⁴.
+        """
         x, y, _, sy, c = self.data
         g, slope, precision, s, _, psi = self.terms(beta, tau2)
         vy = sy**2 + tau2
@@ -217,7 +234,10 @@ class RapsModel:
         return float(self.standard_error_from(self.variance_terms(beta, tau2).sum(axis=1), tau2))
 
     def standard_error_from(self, sums: Floats, tau2: float | Floats) -> Floats:
-        """The form behind the paper's printed values, which is not that of its appendix."""
+        """Return the standard error of β from the sums of `variance_terms`.
+
+        This formula gives the values that Zhao et al. print. Their appendix has a different one.
+        """
         by_beta, by_tau2, weight, information = sums
         _, delta, c1, c2, c3 = self.loss
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,4 +1,4 @@
-"""The summaries of instrument strength and direction that reviewers ask for."""
+"""Diagnostics: instrument strength, causal direction, heterogeneity and influence."""
 
 import math
 from typing import NamedTuple
@@ -14,24 +14,36 @@ from mrflow.estimators.raps_equations import RapsModel
 
 
 def mean_f(effects: Effects) -> float:
+    """Return the instruments' mean F statistic for the exposure."""
     return float(np.mean((effects.x / effects.sx) ** 2))
 
 
 def i2_gx(effects: Effects) -> float:
-    """The share of its slope that weighted Egger regression keeps (Bowden et al. 2016)."""
+    """Return I²GX, the share of its slope that MR-Egger keeps despite the exposure's errors.
+
+    Bowden et al. 2016, Int J Epidemiol 45:1961.
+    """
     x, weights = np.abs(effects.x) / effects.sy, (effects.sy / effects.sx) ** 2
     q = float(np.sum(weights * (x - np.average(x, weights=weights)) ** 2))
     return max(0.0, 1 - (effects.size - 1) / q) if effects.size > 1 and q > 0 else math.nan
 
 
 class Steiger(NamedTuple):
+    """The share of each trait that the instruments explain, and the p-value of the difference."""
+
     r2_exposure: float
     r2_outcome: float
     p: float
 
 
 def steiger(effects: Effects, n_x: Floats, n_y: Floats) -> Steiger:
-    """Whether the instruments explain more of one trait than of the other (Hemani et al. 2017)."""
+    """Test whether the instruments explain more variance in one trait than in the other.
+
+    `n_x` and `n_y` are each instrument's sample sizes. A missing one is taken as the mean of the
+    rest.
+
+    Hemani, Tilling and Davey Smith 2017, PLoS Genet 13:e1007081.
+    """
     shares, variance = [], 0.0
     for z, n in ((effects.x / effects.sx, n_x), (effects.y / effects.sy, n_y)):
         known = n[n > 3]
@@ -47,16 +59,20 @@ def steiger(effects: Effects, n_x: Floats, n_y: Floats) -> Steiger:
 
 
 def cumulative_signal(effect: Floats, se: Floats) -> tuple[Floats, Floats]:
-    """An unbiased running sum of squared true effects, and its standard error."""
+    """Return an unbiased running sum of the squared true effects, and its standard error."""
     variance = np.cumsum(4 * effect**2 * se**2 - 2 * se**4)
     return np.cumsum(effect**2 - se**2), np.sqrt(np.maximum(variance, np.cumsum(2 * se**4)))
 
 
+# The spline of the heterogeneity test gets one column for every so many instruments.
 INSTRUMENTS_PER_COLUMN = 50
 
 
 class Heterogeneity(NamedTuple):
-    """Instruments are coded so that their weight is positive."""
+    """Each instrument's standardised weight and residual, and the F-test of their relation.
+
+    Alleles are coded so that every weight is positive.
+    """
 
     weight: Floats
     residual: Floats
@@ -65,7 +81,13 @@ class Heterogeneity(NamedTuple):
 
 
 def heterogeneity_test(model: RapsModel, fit: RapsResult) -> Heterogeneity:
-    """F-test a spline of the standardised weight, with no intercept, against zero."""
+    """Test whether the residuals of a RAPS fit depend on the strength of the instruments.
+
+    The residuals are regressed on a spline of the weights with no intercept, and the spline is
+    F-tested against zero.
+
+    Zhao, Chen, Wang and Small, arXiv:1804.07371, under "Diagnostics".
+    """
     g, _, precision, _, t, _ = model.terms(fit.beta, fit.tau2)
     weight, residual = np.abs(g) * np.sqrt(precision), t * np.where(g < 0, -1, 1)
     columns = max(_SPLINE_DEGREE, round(len(g) / INSTRUMENTS_PER_COLUMN))
@@ -112,7 +134,11 @@ _MIN_SMOOTHED_POINTS = 10
 
 
 def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The fitted curve at each x, and its standard error when y has unit variance."""
+    """Return a smooth curve at each x, and its standard error if y has unit variance.
+
+    The curve is a local linear regression with tricube weights (Cleveland 1979), fitted on a grid
+    and interpolated. Both results are NaN if x has too few distinct values.
+    """
     if len(np.unique(x)) < _MIN_SMOOTHED_POINTS:
         return np.full(len(x), np.nan), np.full(len(x), np.nan)
     grid = np.union1d(np.quantile(x, np.linspace(0, 1, 40)), np.linspace(x.min(), x.max(), 60))
@@ -128,14 +154,15 @@ def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 SOLVED, REFITTED = 60, 25
-_NUDGE = 1e-4  # Of a standard error or a variance, for derivatives.
+_NUDGE = 1e-4  # Derivatives use steps of this share of a standard error or a variance.
 
 
 def leave_one_out(family: RapsFamily, fit: RapsResult) -> list[RapsResult]:
-    """The default fit without each instrument in turn, at the root nearest to the full set's.
+    """Return the default RAPS fit without each instrument in turn, in linear time.
 
-    The equations are solved again for the instruments that matter most, and for the foremost of
-    those the prior is refitted. The others move the fit so little that one Newton step finds it.
+    Each fit takes the root nearest to `fit`. The equations are solved again for the `SOLVED` most
+    influential instruments, and the prior is refitted for the first `REFITTED`. The others move the
+    fit so little that one Newton step finds it.
     """
     effects = family.effects
     anchor = Anchor(fit.beta, fit.se, float(np.median(effects.sy / effects.sx)))
@@ -148,7 +175,7 @@ def leave_one_out(family: RapsFamily, fit: RapsResult) -> list[RapsResult]:
 
     if effects.size <= REFITTED:
         return [without(row, refit=True) for row in range(effects.size)]
-    with np.errstate(all="ignore"):  # A step that fails is NaN, which sorts as mattering most.
+    with np.errstate(all="ignore"):  # A failed step is NaN, which sorts as most influential.
         betas, ses, tau2s = _newton_steps(family.model(weights="shrinkage"), fit)
     fits = [
         RapsResult(beta=beta, se=se, tau2=tau2)
@@ -163,7 +190,10 @@ def leave_one_out(family: RapsFamily, fit: RapsResult) -> list[RapsResult]:
 
 
 def _newton_steps(model: RapsModel, fit: RapsResult) -> tuple[Floats, Floats, Floats]:
-    """β, its standard error and τ², from every sum less one term, taken as linear in β and τ²."""
+    """Return β, its standard error and τ² without each instrument, by one Newton step.
+
+    Every sum, less that instrument's term, is treated as linear in β and τ² around the full fit.
+    """
 
     def sums_of_others(beta: float, tau2: float) -> Floats:
         terms = np.vstack([model.score_terms(beta, tau2), model.variance_terms(beta, tau2)])
@@ -179,7 +209,8 @@ def _newton_steps(model: RapsModel, fit: RapsResult) -> tuple[Floats, Floats, Fl
     share = by_beta[1] / by_beta[0]
     excess = sums[1] - share * sums[0]
     tau2_steps = np.maximum(-excess / (by_tau2[1] - share * by_tau2[0]), -fit.tau2)
-    if fit.tau2 == 0:  # Far below the dispersion of chance, the equation rises and has no root.
+    # Residuals far smaller than chance make the equation of τ² rise, and it then has no root.
+    if fit.tau2 == 0:
         tau2_steps[excess <= 0] = 0
     beta_steps = -(sums[0] + by_tau2[0] * tau2_steps) / by_beta[0]
 

@@ -1,1 +1,1 @@
-"""The LD reference panel, and clumping against it."""
+"""The LD reference panel: reading and storing it, and clumping and LD scores from its genotypes."""

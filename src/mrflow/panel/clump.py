@@ -1,4 +1,8 @@
-"""Greedy LD clumping with no p-value threshold (Purcell et al. 2007)."""
+"""Greedy LD clumping with no p-value threshold, as in PLINK (Purcell et al. 2007).
+
+The strongest variant that is not yet in a clump becomes a lead variant, and claims the free
+variants near it that are in LD with it. That repeats until no variant is free.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,14 +15,19 @@ from mrflow.panel.store import Panel
 
 
 class Strength(NamedTuple):
-    """The stronger variant has the smaller p or, as files round and floor p, the larger |z|."""
+    """The keys by which variants are ranked.
+
+    The stronger variant has the smaller p. Files round p and floor it, so ties go to the larger
+    |z|.
+    """
 
     mlog10p: np.ndarray
-    abs_z: np.ndarray  # 0 where there is none.
+    abs_z: np.ndarray  # It is 0 where z is unknown.
 
     @classmethod
     def of(cls, mlog10p: np.ndarray, z: np.ndarray) -> "Strength":
-        # Single precision, so that the rounding error of beta/SE does not settle a tie.
+        """Build the keys from −log₁₀ p and z, which may be NaN."""
+        # Single precision keeps the rounding error of beta/SE from settling a tie.
         abs_z = np.abs(z, dtype=np.float32)
         abs_z[~np.isfinite(abs_z)] = 0
         return cls(mlog10p, abs_z)
@@ -27,34 +36,43 @@ class Strength(NamedTuple):
         return Strength(self.mlog10p[rows], self.abs_z[rows])
 
     def order(self) -> np.ndarray:
-        """Strongest first. Full ties stay in their order."""
+        """Return the indices from strongest to weakest. Complete ties keep their order."""
         return np.lexsort((-self.abs_z, -self.mlog10p))
 
 
 class Clumps(NamedTuple):
-    """Both hold indices into the variants that were clumped."""
+    """The result of clumping, as indices into the variants that were clumped.
 
-    leads: np.ndarray  # Strongest first.
-    lead_of: np.ndarray  # For each variant. A lead is its own.
+    `leads` lists the lead variants, strongest first. `lead_of` gives each variant's lead, which for
+    a lead is itself. It is negative for a variant that is in no clump.
+    """
+
+    leads: np.ndarray
+    lead_of: np.ndarray
 
     @property
     def invariant(self) -> np.ndarray:
-        """Whether each variant does not vary in the panel, and so is in no clump."""
+        """True for each variant that does not vary in the panel, and so is in no clump."""
         return self.lead_of == INVARIANT
 
     @property
     def refused(self) -> np.ndarray:
-        """Whether each variant would have led a clump, but failed its trial."""
+        """True for each variant that would have led a clump, but failed its trial."""
         return self.lead_of == REFUSED
 
 
 class Trial(NamedTuple):
-    """A test that some variants must pass to lead. It is costly, so it waits for their turn."""
+    """A test that some variants must pass before they may lead a clump.
+
+    `needed` marks those variants. `passes` takes a variant's index. It is costly, so it is called
+    only when that variant is about to lead.
+    """
 
     needed: np.ndarray
     passes: Callable[[int], bool]
 
     def take(self, members: np.ndarray) -> "Trial":
+        """Return the same trial for a subset of the variants, numbered from 0."""
         return Trial(self.needed[members], lambda at: self.passes(members[at]))
 
 
@@ -68,7 +86,11 @@ def clump(
     trial: Trial | None = None,
     threads: int = 1,
 ) -> Clumps:
-    """Of variants that are equally strong, the first in the genome leads."""
+    """Clump the variants at the panel's `rows`, one chromosome to a thread.
+
+    A lead claims the variants within `kb` kilobases whose r² with it exceeds `r2`. Among variants
+    that are equally strong, the first in the genome leads.
+    """
     chrom = panel.variants["chrom"].to_numpy()[rows]
     pos = panel.variants["pos"].to_numpy()[rows]
     lead_of = np.empty(len(rows), dtype=np.int32)
@@ -98,7 +120,10 @@ def clump_chromosome(
     kb: float,
     trial: Trial | None = None,
 ) -> np.ndarray:
-    """For variants in order of position: the index of each one's lead, INVARIANT or REFUSED."""
+    """Clump the variants of one chromosome, which must be in order of position.
+
+    Return the index of each variant's lead, or INVARIANT or REFUSED.
+    """
     arrays = rows.astype(np.int64), pos.astype(np.int64), np.argsort(-strength.mlog10p)
     fixed = genotypes, *arrays, *strength, float(r2), round(1000 * kb)
     unproven = trial.needed.copy() if trial else np.zeros(len(rows), dtype=bool)

@@ -1,4 +1,4 @@
-"""What a panel reader yields: variants, and genotypes packed as in a PLINK .bed file."""
+"""Genotypes as PLINK's two-bit codes: packing them, unpacking them and standardising them."""
 
 from typing import NamedTuple
 
@@ -7,25 +7,28 @@ import polars as pl
 
 from mrflow.compiled import kernel
 
-# Two bits a person, four people a byte, lowest bits first.
+# Each person takes two bits, and a byte holds four people, with the first in its lowest bits.
 FIRST_HOMOZYGOTE, MISSING, HETEROZYGOTE, SECOND_HOMOZYGOTE = range(4)
 BY_ALT_COUNT = np.array([FIRST_HOMOZYGOTE, HETEROZYGOTE, SECOND_HOMOZYGOTE], dtype=np.uint8)
-COPIES = np.array([2, 0, 1, 0], dtype=np.uint8)  # Of the first allele, by code.
+COPIES = np.array([2, 0, 1, 0], dtype=np.uint8)  # Each code has this many of the first allele.
 _SHIFTS = np.array([0, 2, 4, 6], dtype=np.uint8)
-# The codes of the four people of each possible byte.
+# This table has a row for each possible byte, with the codes of its four people.
 CODES_IN_BYTE = np.arange(256, dtype=np.uint8)[:, None] >> _SHIFTS & 3
 
 
 class Block(NamedTuple):
-    variants: pl.DataFrame  # chrom, id, pos, first and second (the alleles).
-    packed: np.ndarray  # A row of bytes for each variant.
+    """A batch of variants with their genotypes, as each reader of a panel yields it."""
+
+    variants: pl.DataFrame  # Its columns are chrom, id, pos, and the alleles first and second.
+    packed: np.ndarray  # It has a row of bytes for each variant.
     people: int
 
 
 def codes_for_alts(calls: np.ndarray, alts: np.ndarray) -> np.ndarray:
-    """Codes for REF against one ALT allele each. Carriers of any other allele are missing.
+    """Return the codes for REF against one ALT allele of each variant.
 
-    `calls` holds allele numbers, by variant, haplotype and person. `alts` has each variant's.
+    `calls` holds allele numbers, by variant, haplotype and person. `alts` gives the number of each
+    variant's ALT allele. A person who carries any other allele is coded as missing.
     """
     is_alt = calls == alts[:, None, None]
     codes = BY_ALT_COUNT[is_alt[:, 0].view(np.uint8) + is_alt[:, 1]]
@@ -35,16 +38,18 @@ def codes_for_alts(calls: np.ndarray, alts: np.ndarray) -> np.ndarray:
 
 
 def pack(codes: np.ndarray) -> np.ndarray:
+    """Pack each row of codes four to a byte, filling the last byte with missing people."""
     padded = np.pad(codes, ((0, 0), (0, -codes.shape[1] % 4)), constant_values=MISSING)
     return padded[:, 0::4] | padded[:, 1::4] << 2 | padded[:, 2::4] << 4 | padded[:, 3::4] << 6
 
 
 def unpack(packed: np.ndarray) -> np.ndarray:
+    """Return four codes for each byte, including any that fill the last one."""
     return (packed[:, :, None] >> _SHIFTS & 3).reshape(len(packed), 4 * packed.shape[1])
 
 
 def to_words(packed: np.ndarray, people: int) -> np.ndarray:
-    """Rows of whole 64-bit words, in which every place past the last person is missing."""
+    """Pad packed rows to whole 64-bit words, coding each place after the last person as missing."""
     width = packed.shape[1]
     rows = np.empty((len(packed), -(-width // 8) * 8), dtype=np.uint8)
     rows[:, :width] = packed
@@ -60,6 +65,7 @@ _SUMS = np.stack(
     [_CALLED_BY_BYTE.sum(axis=1), _COPIES_BY_BYTE.sum(axis=1), (_COPIES_BY_BYTE**2).sum(axis=1)],
     axis=1,
 )
+# A byte's calls, copies and squared copies share one integer, so one addition sums all three.
 _PACKED_SUMS = _SUMS.astype(np.int64) @ np.array([1, 1 << 20, 1 << 40])
 _FIELD = (1 << 20) - 1
 
@@ -67,9 +73,11 @@ _FIELD = (1 << 20) - 1
 def standardised(
     genotypes: np.ndarray, rows: np.ndarray, dtype: type = np.float32
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of a panel's words, and the frequency of the first allele, which they count.
+    """Return the panel's `rows` as standardised counts of the first allele, and its frequencies.
 
-    A person who was not genotyped has 0, as has everyone for a variant that does not vary.
+    Each row is centred and has length 1, so the product of two rows is their correlation. The value
+    is 0 for a person who was not genotyped, for the padding after the last person, and throughout a
+    variant that does not vary.
     """
     packed = genotypes.view(np.uint8)
     values: np.ndarray = np.empty((len(rows), 4 * packed.shape[1]), dtype=dtype)
@@ -96,10 +104,12 @@ def _fill_standardised(
     values: np.ndarray,
     frequencies: np.ndarray,
 ) -> None:
+    """Fill `values` and `frequencies`, using tables that are indexed by a byte of genotypes."""
     for at in range(len(rows)):
         row, out = packed[rows[at]], values[at]
         people = total = squares = 0
-        for start in range(0, len(row), 1 << 14):  # So that no field of the sums overflows.
+        # Summing in stretches keeps the 20-bit fields from overflowing.
+        for start in range(0, len(row), 1 << 14):
             sums = 0
             for byte in row[start : start + (1 << 14)]:
                 sums += packed_sums[byte]

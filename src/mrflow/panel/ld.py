@@ -1,6 +1,9 @@
-"""Haplotype r² (Hill 1974), as PLINK 1.9 clumps with, and the greedy pass that uses it.
+"""The r² of maximum-likelihood haplotype frequencies, and the clumping loop that uses it.
 
-The kernels share one file because numba's cache does not notice a change to a kernel in another.
+This is the r² of Hill (1974), with which PLINK 1.9 clumps. For two variants, a, b, c and d count
+the haplotypes of known phase, whose alleles are first-first, first-second, second-first and
+second-second. h counts the double heterozygotes, whose phase is unknown. `genotypes` has a row of
+64-bit words for each variant.
 """
 
 import math
@@ -12,6 +15,8 @@ from numba.extending import intrinsic
 
 from mrflow.compiled import kernel, prefetch
 
+# `lead_of` has these values for a variant with no lead: it does not vary in the panel, it has not
+# been claimed yet, or it failed its trial.
 INVARIANT, FREE, REFUSED = -1, -2, -3
 _LOW_BITS = np.uint64(0x5555555555555555)
 _ONE = np.uint64(1)
@@ -20,19 +25,20 @@ _kernel = kernel(nogil=True, error_model="numpy")
 
 @intrinsic
 def popcount(typing: Any, word: Any) -> Any:
+    """Count the set bits of a word with one processor instruction, from within a kernel."""
     return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
 
 
 @_kernel
 def _genotype_masks(word: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
-    """One bit for each first homozygote, each heterozygote and each second homozygote."""
+    """Return masks of the first homozygotes, the heterozygotes and the second homozygotes."""
     low, high = word & _LOW_BITS, (word >> _ONE) & _LOW_BITS
     return (low | high) ^ _LOW_BITS, high & ~low, high & low
 
 
 @_kernel
 def _haplotype_counts(genotypes: np.ndarray, first: int, second: int) -> tuple[float, ...]:
-    """Counts of the four haplotypes of known phase, and of double heterozygotes."""
+    """Return a, b, c, d and h for two rows, over the people who are genotyped at both."""
     a = b = c = d = double_hets = 0
     for word in range(genotypes.shape[1]):
         x0, x1, x2 = _genotype_masks(genotypes[first, word])
@@ -48,11 +54,13 @@ def _haplotype_counts(genotypes: np.ndarray, first: int, second: int) -> tuple[f
 
 @_kernel
 def _margin_product(a: float, b: float, c: float, d: float, h: float) -> float:
+    """Return the product of the four allele counts, which is the denominator of r²."""
     return (a + b + h) * (c + d + h) * (a + c + h) * (b + d + h)
 
 
 @_kernel
 def _signed_r2_from_counts(a: float, b: float, c: float, d: float, h: float) -> float:
+    """Return r² with the sign of r, or 0 if either variant does not vary."""
     margins = _margin_product(a, b, c, d, h)
     if margins == 0:
         return 0.0
@@ -63,13 +71,16 @@ def _signed_r2_from_counts(a: float, b: float, c: float, d: float, h: float) -> 
 
 @_kernel
 def r_squared(genotypes: np.ndarray, first: int, second: int) -> float:
-    """Between two rows, over the people genotyped at both. 0 if either does not vary."""
+    """Return r² between two rows, or 0 if either does not vary among the people they share."""
     return abs(_signed_r2_from_counts(*_haplotype_counts(genotypes, first, second)))
 
 
 @_kernel
 def signed_r_squared(genotypes: np.ndarray, first: int, others: np.ndarray) -> np.ndarray:
-    """Positive where the two first alleles lie on one haplotype."""
+    """Return r² between one row and each of `others`, with the sign of r.
+
+    It is positive where the two first alleles tend to lie on one haplotype.
+    """
     found = np.empty(len(others))
     for at in range(len(others)):
         found[at] = _signed_r2_from_counts(*_haplotype_counts(genotypes, first, others[at]))
@@ -78,14 +89,15 @@ def signed_r_squared(genotypes: np.ndarray, first: int, others: np.ndarray) -> n
 
 @_kernel
 def _is_linked(genotypes: np.ndarray, first: int, second: int, threshold: float) -> bool:
+    """Return whether r² between two rows exceeds the threshold, deciding ties as PLINK does."""
     a, b, c, d, h = _haplotype_counts(genotypes, first, second)
     if _is_clearly_linked(a, b, c, d, h, threshold):
         return True
     r2 = abs(_signed_r2_from_counts(a, b, c, d, h))
     if abs(r2 - threshold) > 1e-9 * threshold:
         return r2 > threshold
-    # Whole counts can give exactly the threshold, and PLINK then goes by its rounding error.
-    # Working in minor-allele frequencies, in this order, was found to round as it does.
+    # Whole counts can give exactly the threshold, and PLINK's verdict then depends on its rounding
+    # error. Working in minor-allele frequencies, in this order, rounds in the same way.
     if _first_allele_is_major(genotypes, first):
         a, b, c, d = c, d, a, b
     if _first_allele_is_major(genotypes, second):
@@ -98,7 +110,10 @@ def _is_linked(genotypes: np.ndarray, first: int, second: int, threshold: float)
 
 @_kernel
 def _is_clearly_linked(a: float, b: float, c: float, d: float, h: float, threshold: float) -> bool:
-    """Whether the cubic has no root at which r² ≤ threshold. It spares most pairs the solving."""
+    """Return True if the cubic can have no root at which r² ≤ threshold.
+
+    This bound is cheap, and saves solving the cubic for most pairs.
+    """
     margins = _margin_product(a, b, c, d, h)
     if margins == 0:
         return False
@@ -122,7 +137,10 @@ def _first_allele_is_major(genotypes: np.ndarray, row: int) -> bool:
 def _cubic_coefficients(
     a: float, b: float, c: float, d: float, h: float
 ) -> tuple[float, float, float]:
-    """Of 2x³ + k2 x² + k1 x + k0, whose roots are where the likelihood of `_most_likely_coupled` is level."""
+    """Return k2, k1 and k0 of 2x³ + k2·x² + k1·x + k0.
+
+    Its roots are where the likelihood of x, the number of coupled double heterozygotes, is level.
+    """
     return a + d - b - c - 3 * h, a * d + (b + h) * (c + h) - h * (a + d), -h * a * d
 
 
@@ -138,10 +156,11 @@ def _slope_at(x: float, k2: float, k1: float) -> float:
 
 @_kernel
 def _most_likely_coupled(a: float, b: float, c: float, d: float, h: float) -> float:
-    """The most likely number of the h double heterozygotes that carry haplotypes a and d.
+    """Return the most likely number of double heterozygotes that carry haplotypes a and d.
 
-    The likelihood peaks where a cubic rises through zero: left of its crest, right of its
-    trough, or both. From the ends of [0, h], Newton's method reaches those without overshoot.
+    The likelihood peaks where the cubic rises through zero, which is left of its crest, right of
+    its trough, or both. From the ends of [0, h], Newton's method reaches those roots without
+    overshooting.
     """
     k2, k1, k0 = _cubic_coefficients(a, b, c, d, h)
     spread = math.sqrt(max(k2 * k2 - 6 * k1, 0.0))
@@ -176,6 +195,7 @@ def _newton_root(x: float, k2: float, k1: float, k0: float) -> float:
 
 @_kernel
 def _log_likelihood(x: float, a: float, b: float, c: float, d: float, h: float) -> float:
+    """Return the log-likelihood, up to a constant, that x double heterozygotes carry a and d."""
     total = h * math.log((a + x) * (d + x) + (b + h - x) * (c + h - x))
     for count, expected in ((a, a + x), (b, b + h - x), (c, c + h - x), (d, d + x)):
         if count:
@@ -185,6 +205,7 @@ def _log_likelihood(x: float, a: float, b: float, c: float, d: float, h: float) 
 
 @_kernel
 def _varies(genotypes: np.ndarray, row: int) -> bool:
+    """Return whether the panel has both alleles of a variant."""
     first, _, _, second, heterozygotes = _haplotype_counts(genotypes, row, row)
     return heterozygotes > 0 or (first > 0 and second > 0)
 
@@ -203,10 +224,13 @@ def greedy_leads(
     lead_of: np.ndarray,
     end: int,
 ) -> tuple[int, int]:
-    """Fill `lead_of` for one chromosome's `rows`, which are sorted by `pos`, from `order[end]` on.
+    """Clump one chromosome's `rows`, which are sorted by `pos`, by filling in `lead_of`.
 
-    `order` is by p alone. Ties are settled when their turn comes, when few of them are still free.
-    It stops at an `unproven` variant that would lead, and returns that, or −1, and where to go on.
+    Variants take their turns from `order[end]` on. `order` is by p alone. Ties are settled by |z|
+    when their turn comes, because few of them are still free by then.
+
+    A kernel cannot call a Python trial, so it stops when an `unproven` variant would lead. It
+    returns that variant and the `end` from which to resume. The variant is −1 once all are done.
     """
     while end < len(order):
         start, any_free = end, False
@@ -236,6 +260,7 @@ def _claim_neighbours(
     r2: float,
     bp: int,
 ) -> None:
+    """Make `lead` a lead variant, and give it the free variants within `bp` that are in LD."""
     # A variant that does not vary is in LD with nothing, so every one of them comes here.
     if not _varies(genotypes, rows[lead]):
         lead_of[lead] = INVARIANT

@@ -1,4 +1,8 @@
-"""Reading LD scores in the layout of the ldsc program."""
+"""LD scores, read from the files of the ldsc program or computed from a panel's genotypes.
+
+A variant's LD score is the sum of its r² with the variants around it (Bulik-Sullivan et al. 2015,
+Nat Genet 47:291).
+"""
 
 import re
 from collections.abc import Iterator
@@ -19,14 +23,18 @@ from mrflow.panel.genotypes import standardised
 from mrflow.panel.store import Panel
 from mrflow.variants import minor_frequency
 
-# A plain number, so that the archive's 6_old is left out.
+# The chromosome must be a plain number, which leaves out the 6_old of the published archive.
 _FILE_NAME = re.compile(r"(?:^|[/.])(\d+)\.l2\.(ldscore(?:\.gz)?|M_5_50)$")
 _COLUMNS = {"CHR": Kind.TEXT, "SNP": Kind.TEXT, "BP": Kind.WHOLE, "L2": Kind.NUMBER}
 _REMEDY = "Give a folder or archive with N.l2.ldscore.gz and N.l2.M_5_50 for each chromosome."
 
 
 def read_ld_scores(path: Path) -> tuple[pl.DataFrame, float]:
-    """The variants as in a panel, with `ld`, and the number of common variants behind them."""
+    """Read a folder or archive in ldsc's layout.
+
+    Return the variants in genome order, with a panel's columns and the score `ld`, and the number
+    of common variants from which the scores were computed.
+    """
     tables: list[pl.DataFrame] = []
     counts = []
     for name, chunks in _score_files(path):
@@ -45,6 +53,7 @@ def read_ld_scores(path: Path) -> tuple[pl.DataFrame, float]:
 
 
 def _score_files(path: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """Yield the name and the bytes of each file of scores or counts."""
     if path.is_dir():
         return (
             (file.name, read_chunks(file))
@@ -71,16 +80,20 @@ def _parse_scores(path: Path, name: str, blocks: Iterator[bytes]) -> Iterator[pl
         )
 
 
-MOST_SCORED = 100_000  # More would be in LD with these, and add little.
+MOST_SCORED = 100_000  # Further variants would be in LD with these, and would add little.
 BIN_BP = 500_000  # A score sums over its own bin and the two beside it.
+# These are the least frequencies of a variant that gets a score, and of one that counts in it.
 SCORED_MAF, SUMMED_MAF = 0.05, 0.01
 
 
 def compute_scores(
     panel: Panel, eligible: np.ndarray, *, threads: int = 1
 ) -> tuple[np.ndarray, np.ndarray, int]:
-    """Evenly spread common variants among the `eligible` rows, in genome order; their scores; and
-    about how many common variants the panel has."""
+    """Compute LD scores for an evenly spread sample of the common variants among `eligible`.
+
+    Return the sample's panel rows in genome order, their scores, and an estimate of the number of
+    common variants in the panel.
+    """
     chrom, pos = (panel.variants[name].to_numpy() for name in ("chrom", "pos"))
     is_eligible = np.zeros(len(chrom), dtype=bool)
     is_eligible[eligible] = True
@@ -102,6 +115,7 @@ def compute_scores(
 def _chromosome_scores(
     panel: Panel, rows: np.ndarray, wanted: np.ndarray, pos: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Return the common variants among `wanted`, and their scores over one chromosome's `rows`."""
     genotypes = panel.genotypes()
     scored, frequencies = standardised(genotypes, wanted)
     common = minor_frequency(frequencies) >= SCORED_MAF

@@ -1,17 +1,25 @@
-"""Standard normal noise for each variant, correlated as the variants are in the panel."""
+"""Random noise with the panel's LD, and a check that a GWAS has no LD beyond the panel's.
+
+Splitting adds this noise to z-scores (docs/overlap.md). It works only if the noise is correlated
+between variants as the errors of the GWAS are.
+"""
 
 import numpy as np
 
 from mrflow.panel.genotypes import standardised
 
-REGION_BP = 10_000_000  # Each has draws of its own, since a panel has chance LD at any distance.
+# Each region of this length has its own draws, because a panel shows chance LD at any distance.
+REGION_BP = 10_000_000
 _BLOCK_CELLS = 1 << 19
 
 
 def region_draws(people: int, count: int, seed: int, region: int) -> np.ndarray:
-    """A row for each person. They depend only on the seed and the region's number."""
+    """Return `count` columns of random values, with a row for each person of the panel.
+
+    They depend only on the seed and the region's number, and so not on the order of the work.
+    """
     drawn = np.random.default_rng([seed, region]).standard_normal((people, count))
-    # Genotypes are centred, so they span people − 1 directions. At that length the variance is 1.
+    # Centred genotypes span people − 1 directions, so draws of this length give a variance of 1.
     drawn -= drawn.mean(axis=0)
     return (drawn * np.sqrt(people - 1) / np.linalg.norm(drawn, axis=0)).astype(np.float32)
 
@@ -19,7 +27,11 @@ def region_draws(people: int, count: int, seed: int, region: int) -> np.ndarray:
 def region_noise(
     genotypes: np.ndarray, rows: np.ndarray, draws: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A column of noise for each of `draws`, for the first allele, and that allele's frequency."""
+    """Return standard normal noise for each variant's first allele, and that allele's frequency.
+
+    The noise has a column for each column of `draws`. It is the product of genotypes and draws, so
+    it is correlated as the genotypes are.
+    """
     noise, frequencies = [], []
     size = max(1, _BLOCK_CELLS // len(draws))
     for start in range(0, len(rows), size):
@@ -37,9 +49,10 @@ _PAIR_BLOCK_CELLS = 1 << 21
 def unexplained_ld(
     genotypes: np.ndarray, rows: np.ndarray, places: np.ndarray, z: np.ndarray
 ) -> float:
-    """The rank correlation of |z| between neighbours that the panel takes to be unlinked.
+    """Estimate the true r² between neighbouring variants that the panel takes to be unlinked.
 
-    It is about their true r². The variants are in genome order. 0 if there are too few to tell.
+    The estimate is the rank correlation of their |z|, or 0 if there are too few such pairs. The
+    variants must be in genome order.
     """
     first = np.flatnonzero((np.diff(places) < _NEAR_BP) & np.isfinite(z[1:] + z[:-1]))
     first = first[:: max(1, -(-len(first) // _MOST_PAIRS))]

@@ -1,4 +1,4 @@
-"""Parsing a panel once, from PLINK 1 or 2 files, VCF, or an archive of PLINK files."""
+"""Converting a panel to its stored form, from PLINK 1 or 2 files, an archive of those, or VCF."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -33,7 +33,11 @@ def parse_panel(
     member: str | None = None,
     sample_list: Path | None = None,
 ) -> PanelCounts:
-    """Write the two files of a `Panel`, and return its counts."""
+    """Write the two files of a `Panel`, and return its counts.
+
+    `files` may hold a set for each chromosome. `member` names one PLINK set within an archive, and
+    `sample_list` is a file of the people to keep.
+    """
     counts = PanelCounts(people=0, variants=0, unplaced=0)
     with (
         writing_stored(variants_path) as writer,
@@ -62,6 +66,7 @@ def parse_panel(
 def _read_blocks(
     file: Path, files: Sequence[Path], member: str | None, sample_list: Path | None, scratch: Path
 ) -> Iterator[Block]:
+    """Read one of `files` with the reader for its format. Archives are unpacked in `scratch`."""
     if file.suffix == ".bed":
         yield from read_plink(file, sample_list)
     elif file.suffix == ".pgen":
@@ -69,7 +74,7 @@ def _read_blocks(
         packed = file.with_suffix(".pvar.zst")
         pgen, pvar, psam = plink_set(packed if packed in files else file)
         yield from read_pgen(pgen, pvar, psam, sample_list)
-    elif plink_suffix(file.name):
+    elif plink_suffix(file.name):  # It is read along with its .bed or .pgen file.
         return
     elif is_archive(file):
         with TemporaryDirectory(dir=scratch, prefix=".unpacked-") as folder:
@@ -84,7 +89,7 @@ def _read_blocks(
 
 
 def _extract_plink_set(archive: Path, prefix: str | None, folder: Path) -> list[Path]:
-    """Unpack the PLINK files of one prefix and nothing else. Returns those of one set."""
+    """Unpack only the PLINK files that have `prefix`, and return the three of one set."""
     names = []
 
     def wanted(name: str) -> bool:
@@ -98,6 +103,7 @@ def _extract_plink_set(archive: Path, prefix: str | None, folder: Path) -> list[
 
 
 def _encode_variants(rows: pl.DataFrame) -> pl.DataFrame:
+    """Convert a reader's text columns to the identity columns of a stored table."""
     rsid, name = variants.encode_ids(rows["id"])
     return rows.select(
         rsid=rsid,

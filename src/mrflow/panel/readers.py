@@ -1,4 +1,9 @@
-"""Reading a panel's files."""
+"""Reading a panel's genotypes from PLINK 1, PLINK 2 and VCF files.
+
+Each reader yields `Block`s for the people in the sample list, or for everyone if there is no list.
+A site with several ALT alleles gives one variant for each, in which the carriers of any other ALT
+allele are missing.
+"""
 
 import os
 import re
@@ -30,6 +35,7 @@ _BED_BLOCK_BYTES = 16 << 20
 
 
 def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
+    """Read the founders of a PLINK 1 set, whose .bim and .fam files lie beside `bed`."""
     bim, fam = bed.with_suffix(".bim"), bed.with_suffix(".fam")
     keep = _fam_founders(fam, sample_list)
     width = -(-len(keep) // 4)
@@ -57,13 +63,14 @@ def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
 
 
 def _without_absent_alleles(variants: pl.DataFrame) -> pl.DataFrame:
-    """PLINK writes 0 for an allele that nobody carries."""
+    """Make null the 0 that PLINK writes for an allele that nobody carries."""
     return variants.with_columns(
         pl.when(pl.col(name) != "0").then(name) for name in ("first", "second")
     )
 
 
 def _fam_founders(fam: Path, sample_list: Path | None) -> np.ndarray:
+    """Return a mask of the people to keep from a .fam file."""
     rows = [fields for line in read_text(fam).split("\n") if (fields := line.split())]
     if not rows or any(len(row) < 6 for row in rows):
         raise InputError(fam, "does not have six fields on every line", "Give a PLINK .fam file.")
@@ -86,12 +93,12 @@ _BLOCK_CALLS = 4 << 20
 _MAX_ALLELES = 255
 _FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX"]
 _PSAM_REMEDY = "Give the .psam file as plink2 --make-pgen wrote it."
-# By pgenlib's count of ALT alleles as a byte. It gives -9 for a missing call.
+# This table turns pgenlib's count of ALT alleles, as a byte, into a code. A missing call is -9.
 _PGEN_CODES = bytes(BY_ALT_COUNT).ljust(256, bytes([MISSING]))
 
 
 def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> Iterator[Block]:
-    """A site with several ALT alleles gives a variant for each; carriers of another are missing."""
+    """Read the founders of a PLINK 2 set. Only hard calls are used, and not dosages or phase."""
     keep = _psam_founders(psam, sample_list)
     people = int(keep.sum())
     offsets = _allele_offsets(pvar)
@@ -102,7 +109,7 @@ def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> I
             raw_sample_ct=len(keep),
             variant_ct=site_count,
             sample_subset=np.flatnonzero(keep).astype(np.uint32),
-            # Given none, pgenlib refuses a .pgen with alleles that the .pvar does not name.
+            # Without offsets, pgenlib refuses a .pgen file with alleles that the .pvar file lacks.
             allele_idx_offsets=offsets if offsets[-1] > 2 * site_count else None,
         ) as reader:
             start = 0
@@ -128,7 +135,10 @@ def read_pgen(pgen: Path, pvar: Path, psam: Path, sample_list: Path | None) -> I
 def _pgen_codes(
     reader: pgenlib.PgenReader, start: int, alts: np.ndarray, people: int
 ) -> np.ndarray:
-    """A row for each ALT allele of the sites from `start`. `alts` says how many each site has."""
+    """Return a row of codes for each ALT allele of the sites from `start` on.
+
+    `alts` gives the number of ALT alleles at each site.
+    """
     counts = np.empty((len(alts), people), dtype=np.int8)
     reader.read_range(start, start + len(alts), counts)
     codes = np.frombuffer(counts.tobytes().translate(_PGEN_CODES), np.uint8).reshape(counts.shape)
@@ -145,7 +155,7 @@ def _pgen_codes(
 
 
 def _allele_offsets(pvar: Path) -> np.ndarray:
-    """How many alleles come before each site, which a .pgen file does not record."""
+    """Return how many alleles come before each site, which a .pgen file does not record."""
     alleles = pl.concat([rows["second"].list.len() + 1 for rows in pvar_rows(pvar)]).to_numpy()
     if not alleles.size:
         raise InputError(pvar, "has no variants", "Check the panel.")
@@ -158,6 +168,7 @@ def _allele_offsets(pvar: Path) -> np.ndarray:
 
 
 def _psam_founders(psam: Path, sample_list: Path | None) -> np.ndarray:
+    """Return a mask of the people to keep from a .psam file."""
     names, rows = None, []
     for line in read_text(psam).split("\n"):
         fields = line.split()
@@ -165,7 +176,7 @@ def _psam_founders(psam: Path, sample_list: Path | None) -> np.ndarray:
             names = line.strip().upper().removeprefix("#").split()
         elif fields and not fields[0].startswith("#"):
             rows.append(fields)
-    if names is None:  # Then it is laid out as a .fam file.
+    if names is None:  # A file with no header has the columns of a .fam file.
         names = _FAM_COLUMNS
         if not rows or len(rows[0]) < len(names):
             raise InputError(psam, "has no header line that starts with #FID or #IID", _PSAM_REMEDY)
@@ -187,7 +198,10 @@ _PVAR_REMEDY = "Give the .pvar file as plink2 --make-pgen wrote it."
 
 
 def pvar_rows(pvar: Path) -> Iterator[pl.DataFrame]:
-    """Batches of `chrom`, `id`, `pos`, `first` (REF) and `second` (a list of the ALT alleles)."""
+    """Yield the sites of a .pvar or .pvar.zst file in batches.
+
+    The columns are `chrom`, `id`, `pos`, `first` (REF) and `second` (a list of the ALT alleles).
+    """
     blocks = as_text(pvar, _zstd_chunks(pvar)) if pvar.suffix == ".zst" else text_blocks(pvar)
     names, rest = _read_pvar_header(pvar, blocks)
     for block in chain([rest], blocks):
@@ -195,7 +209,7 @@ def pvar_rows(pvar: Path) -> Iterator[pl.DataFrame]:
 
 
 def _read_pvar_header(pvar: Path, blocks: Iterator[bytes]) -> tuple[list[str], bytes]:
-    """The column names, and what is left of the block in which they were found."""
+    """Return the column names, and the rest of the block in which they were found."""
     for block in blocks:
         start = 0
         for line in block.splitlines(keepends=True):
@@ -262,11 +276,11 @@ _VCF_SCHEMA = {
 
 
 def read_vcf(path: Path, sample_list: Path | None) -> Iterator[Block]:
-    """A site with several ALT alleles gives a variant for each; carriers of another are missing."""
+    """Read the GT field of a VCF or BCF file."""
     import pysam  # It is slow to import, and only VCF needs it.
 
     try:
-        # An open file, since htslib would take some names for addresses.
+        # Pass an open file, since htslib would take some file names for URLs.
         with path.open("rb") as file, pysam.VariantFile(file) as vcf:
             people = list(vcf.header.samples)
             if not people or "GT" not in vcf.header.formats:
@@ -297,7 +311,11 @@ def _parse_vcf_lines(lines: list[str], people: int) -> Block:
 
 
 def _parse_vcf_calls(keys: str, samples: str, people: int) -> np.ndarray:
-    """Two rows of allele numbers, negative where missing. A haploid call counts twice."""
+    """Return one site's allele numbers, with a row for each haplotype.
+
+    A missing allele is negative, and a haploid call counts twice.
+    """
+    # Most lines hold only calls such as 0|1, whose digits can be read by their positions.
     if keys == "GT" and len(samples) == 4 * people and samples[3:-1:4] == "\t" * (people - 1):
         return np.frombuffer(samples[::2].encode(), np.int8).reshape(-1, 2).T - ord("0")
     if not keys.startswith("GT"):
@@ -310,7 +328,10 @@ def _parse_vcf_calls(keys: str, samples: str, people: int) -> np.ndarray:
 def _chosen_founders(
     panel: Path, people: Sequence[str], parents: Sequence[tuple[str, str]], sample_list: Path | None
 ) -> np.ndarray:
-    """Like PLINK, leave out people whose parents are named: their haplotypes count twice."""
+    """Return a mask of the listed people who have no named parent.
+
+    PLINK also leaves out the others, because their haplotypes would count twice.
+    """
     keep = np.array([pair == ("0", "0") for pair in parents], dtype=bool)
     if keep.any():
         keep &= _chosen_people(panel, people, sample_list)
@@ -321,7 +342,10 @@ def _chosen_founders(
 
 
 def _chosen_people(panel: Path, people: Sequence[str], sample_list: Path | None) -> np.ndarray:
-    """Whether each person is listed. A line is an ID, or a family ID and an ID as for PLINK."""
+    """Return a mask of the people whom the sample list names.
+
+    Each line of the list is an ID, or a family ID and an ID as for PLINK's --keep.
+    """
     if sample_list is None:
         return np.ones(len(people), dtype=bool)
     lines = [re.findall(r'[^\s,;"]+', line)[:2] for line in read_text(sample_list).split("\n")]

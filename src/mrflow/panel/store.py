@@ -1,4 +1,4 @@
-"""A parsed panel: a table of variants, and their genotypes mapped from disk."""
+"""Opening a panel that `parse_panel` has stored."""
 
 from pathlib import Path
 
@@ -15,7 +15,10 @@ _CALLS_IN_BYTE = (CODES_IN_BYTE != MISSING).sum(axis=1, dtype=np.uint8)
 
 
 class Panel(Stored):
-    """Its variants have the identity columns of a stored GWAS. `effect` is the first allele."""
+    """A table of variants, with their genotypes mapped from disk.
+
+    `variants` has the identity columns of a stored GWAS, in which `effect` is the first allele.
+    """
 
     def __init__(self, variants_path: Path, genotypes_path: Path) -> None:
         super().__init__(variants_path)
@@ -29,16 +32,20 @@ class Panel(Stored):
             )
 
     def genotypes(self) -> np.ndarray:
-        """A row of words for each variant. The pages that are read leave memory with the array."""
+        """Map the genotypes, with a row of 64-bit words for each variant.
+
+        Each call maps the file anew, so the pages that were read leave memory with the array.
+        """
         return np.asarray(np.memmap(self._genotypes_path, dtype="<u8", mode="r", shape=self._shape))
 
     def describe(self, rows: np.ndarray) -> pl.DataFrame:
+        """Return the identity columns of some rows, and any name that is not an rsID."""
         return self.take(rows, *self.variants.columns, "name")
 
     def frequencies(self, rows: np.ndarray) -> np.ndarray:
-        """Of the first allele. NaN where nobody is genotyped."""
+        """Return the frequency of each row's first allele, or NaN if nobody is genotyped."""
         frequencies = np.empty(len(rows))
-        # A stretch at a time, since scattered rows would map the whole file into memory.
+        # Read one stretch at a time, since scattered rows would bring the whole file into memory.
         stretches = rows // max(1, _MAPPED_BYTES // (8 * self._shape[1]))
         for stretch in np.unique(stretches):
             own = stretches == stretch
