@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import BSpline
 
 from mrflow.estimators.model import Effects, Floats, two_sided_p
 from mrflow.estimators.prior import fit_prior
@@ -109,6 +108,8 @@ def fit_spline(x: Floats, y: Floats, columns: int) -> tuple[Floats, int]:
     The knots are at quantiles of x. As in R's `bs`, the first basis function is left out, so the
     curve starts at 0. Tied values of x can make the rank smaller than `columns`.
     """
+    from scipy.interpolate import BSpline  # Jobs that only estimate need not import it.
+
     knots = np.pad(
         np.quantile(x, np.linspace(0, 1, columns - _SPLINE_DEGREE + 2)), _SPLINE_DEGREE, mode="edge"
     )
