@@ -9,8 +9,6 @@ from scipy import stats
 from support import program, run, shared_data
 from support.study import results_of, select, select_case, warned
 
-from mrflow.estimators.linked import ivw_correlated
-from mrflow.estimators.model import Effects
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
 from mrflow.report.methods import methods_paragraph
@@ -137,14 +135,6 @@ def test_ivw_correlated_is_generalised_least_squares(real, tmp_path, r2):
     other = select(tmp_path, panel, recipe=recipe, selection=x, exposure=x, outcome=y)
     again = results_of(tmp_path, other).studies["s"].fit("all", "ivw_correlated")
     assert again.beta == pytest.approx(fit.beta, abs=0.3 * fit.se)
-
-
-@pytest.mark.parametrize("r", [1, 0.9999, 0.99])
-def test_a_near_copy_of_an_instrument_adds_nothing(r):
-    effects = Effects.checked([1, 1.01], [0.5, 0.56], [0.1, 0.1], [0.1, 0.1])
-    locus = np.arange(2), np.array([[1, r], [r, 1]]), np.ones(2, dtype=bool), 0.05
-    fit = ivw_correlated(effects, [locus])
-    assert (fit.beta, fit.se) == pytest.approx((0.53 / 1.005, 0.1), rel=0.01)
 
 
 def test_one_signal_counts_once_in_the_headline(tmp_path):

@@ -1,8 +1,13 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
+from support.effects import simulated_effects
 
+from mrflow.estimators import median, model
+from mrflow.estimators.egger import egger_simex
+from mrflow.estimators.median import weighted_median
 from mrflow.estimators.model import chi2_tail, student_95, student_p, two_sided_p
 
 
@@ -20,3 +25,11 @@ def test_p_values_keep_their_digits_far_into_the_tail(df):
 
 def test_a_q_with_no_value_or_no_degrees_of_freedom_has_no_p_value():
     assert all(math.isnan(chi2_tail(*it)) for it in ((math.nan, 3), (1, 0), (0, 0), (1, -1)))
+
+
+@pytest.mark.parametrize("estimator", [weighted_median, median.weighted_mode, egger_simex])
+def test_resampling_does_not_depend_on_the_blocks(monkeypatch, estimator):
+    effects = simulated_effects(0, n=50)
+    whole = estimator(effects, draws=100, rng=np.random.default_rng(1))
+    monkeypatch.setattr(model, "BLOCK_CELLS", 7 * 50)
+    assert estimator(effects, draws=100, rng=np.random.default_rng(1)) == whole

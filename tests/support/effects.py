@@ -4,6 +4,9 @@ import numpy as np
 import polars as pl
 
 from mrflow.estimators.model import Effects
+from mrflow.estimators.multivariable import (
+    MultivariableEffects,
+)
 
 
 def simulated_effects(seed, n=300, beta=0.3, tau=0.004, strength=5):
@@ -23,4 +26,11 @@ def as_instruments(effects, mlog10p=10.0):
     names = pl.format("rs{}", pl.int_range(1, pl.len() + 1))
     return table.with_columns(
         snp=names, mlog10p_selection=pl.Series(np.broadcast_to(mlog10p, len(x)))
+    )
+
+
+def two_exposures(n=400):
+    first, second = simulated_effects(0, n=n), simulated_effects(1, n=n)
+    return MultivariableEffects(
+        np.c_[first.x, second.x], first.y, np.c_[first.sx, second.sx], first.sy
     )

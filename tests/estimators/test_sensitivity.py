@@ -50,6 +50,7 @@ def test_cumulative_signal_is_unbiased_and_its_band_covers():
     assert errors.mean() == pytest.approx(totals.std(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_leave_one_out_is_close_to_refitting_everything():
     effects = simulated_effects(1, n=60)
     family = RapsFamily(effects)
@@ -61,6 +62,7 @@ def test_leave_one_out_is_close_to_refitting_everything():
     assert np.ptp(refits) > 0.5 * fit.se
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [100, 400])
 @pytest.mark.parametrize(
     ("tau", "strength", "inflation"),

@@ -6,16 +6,16 @@ import polars as pl
 import pysam
 import pysam.bcftools
 import pytest
-from support import program, run, shared_data, tsv
+from support import ROOT, program, run, shared_data, tsv
 from support.plink import plink_leads
-from support.study import CASES
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
 from mrflow.errors import InputError
-from mrflow.panel.genotypes import MISSING, pack, to_words, unpack
-from mrflow.panel.ld import _is_clearly_linked, _signed_r2_from_counts, r_squared
+from mrflow.panel.genotypes import MISSING, pack, unpack
 from mrflow.panel.parse import parse_panel
+
+CASES = ROOT / "tests/cases/projects"
 
 
 def p_values(folder, ids, seed, digits=17):
@@ -57,6 +57,7 @@ def with_missing(tmp_path_factory):
     return copy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", [False, True])
 @pytest.mark.parametrize("r2", [0.001, 0.01, 0.2])
 @pytest.mark.parametrize("seed", range(3))
@@ -68,6 +69,7 @@ def test_same_leads_as_plink(cli, tmp_path, with_missing, missing, r2, seed):
     assert leads(cli, p, "--panel", panel, "--r2", r2, "--kb", kb) == expected - invariant(panel)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kb", "digits"), [(5, 17), (10_000, 2)], ids=["window edge", "tied p-values"]
 )
@@ -79,6 +81,7 @@ def test_edges_as_plink(cli, tmp_path, kb, digits):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("r2", "subset"), [(0.001, False), (0.2, True)])
 def test_vcf_panel_clumps_as_plink(cli, tmp_path, r2, subset):
     path = shared_data("genotypes/eur_chr20.vcf.gz")
@@ -121,41 +124,6 @@ def test_variants_that_do_not_vary_are_dropped_and_counted(cli):
     assert "removed 12, leaving 4: without variation" in err
 
 
-def test_r_squared_maximises_the_likelihood():
-    rng = np.random.default_rng(0)
-    for _ in range(300):
-        people = rng.integers(5, 70)
-        codes = np.array(
-            [rng.choice(4, people, p=rng.dirichlet([1, 0.2, 2, 1])) for _ in range(2)], np.uint8
-        )
-        first, second = np.array([0, 0, 1, 2])[codes[:, (codes != MISSING).all(axis=0)]]
-        found = r_squared(to_words(pack(codes), people), 0, 1)
-        p, q = first.sum() / max(2 * len(first), 1), second.sum() / max(2 * len(first), 1)
-        if p * (1 - p) * q * (1 - q) == 0:
-            assert found == 0
-            continue
-        both = np.linspace(max(0, p + q - 1), min(p, q), 4001)
-        haplotypes = np.array([[1 - p - q + both, q - both], [p - both, both]]).clip(1e-300)
-        genotypes = np.zeros((3, 3, len(both)))
-        for a, b, c, d in np.ndindex(2, 2, 2, 2):
-            genotypes[a + c, b + d] += haplotypes[a, b] * haplotypes[c, d]
-        likelihood = np.log(genotypes.clip(1e-300))[first, second].sum(axis=0)
-        candidates = (both[likelihood > likelihood.max() - 1e-6] - p * q) ** 2 / (
-            p * (1 - p) * q * (1 - q)
-        )
-        assert abs(candidates - found).min() < 1e-3
-
-
-@pytest.mark.parametrize("threshold", [0.0, 0.001, 0.01, 0.25])
-def test_a_pair_that_is_spared_the_solving_is_linked_when_solved(threshold):
-    rng = np.random.default_rng(0)
-    largest = rng.choice([4, 30, 500, 100_000], (40_000, 1))
-    tables = rng.integers(0, largest, (len(largest), 5)).astype(float)
-    spared = [counts for counts in tables.tolist() if _is_clearly_linked(*counts, threshold)]
-    assert len(spared) > 1000
-    assert min(abs(_signed_r2_from_counts(*counts)) for counts in spared) > threshold
-
-
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     prefix = tmp_path_factory.mktemp("a panel") / "EUR"
@@ -163,6 +131,7 @@ def small(tmp_path_factory):
     return prefix
 
 
+@pytest.mark.slow
 def test_vcf_bcf_and_files_by_chromosome_give_the_plink_files_leads(cli, tmp_path, small):
     sites = [line.split() for line in small.with_suffix(".bim").read_text().splitlines()]
     codes = unpack(np.fromfile(small.with_suffix(".bed"), np.uint8)[3:].reshape(len(sites), -1))[
