@@ -5,7 +5,7 @@ start_job(snakemake.log[0], snakemake.threads)
 from pathlib import Path
 
 from mrflow.files.failures import contained, in_place_of, require_inputs
-from mrflow.sumstats.rsids import parse_rsids
+from mrflow.sumstats.parse import parse_rsids
 
 files = snakemake.input
 with contained(files.stamp, in_place_of(snakemake.output)):

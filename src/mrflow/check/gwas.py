@@ -11,9 +11,8 @@ from mrflow.errors import InputError
 from mrflow.files.archives import is_archive
 from mrflow.files.catalog_meta import meta_file
 from mrflow.files.patterns import matches
-from mrflow.sumstats.first_rows import FirstRows, Undecided
 from mrflow.sumstats.reader import GwasReader
-from mrflow.sumstats.source import gwas_files
+from mrflow.sumstats.source import FirstRows, Undecided, gwas_files
 from mrflow.sumstats.summary import AT_ODDS, NOT_CHOSEN, UNSIGNED, Summary
 
 

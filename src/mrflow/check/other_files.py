@@ -6,14 +6,14 @@ from itertools import islice
 from pathlib import Path
 
 from mrflow.errors import InputError
-from mrflow.files.members import read_chunks
+from mrflow.files.archives import read_chunks
 from mrflow.files.text import read_text, text_blocks
 from mrflow.instruments.ready import open_ready, read_columns, read_one_ready
 from mrflow.panel.ld_scores import read_ld_scores
 from mrflow.paper.printed import read_printed
 from mrflow.screens.regions import read_regions
-from mrflow.sumstats.first_rows import Undecided
-from mrflow.sumstats.rsids import open_variant_file
+from mrflow.sumstats.parse import open_variant_file
+from mrflow.sumstats.source import Undecided
 
 _SMALL_TABLE_BYTES = 8 << 20
 _SMALL_SCORES_BYTES = 64 << 20  # The usual scores, of HapMap 3, take half of this.

@@ -19,7 +19,7 @@ from mrflow.files.patterns import files_by_trait, is_pattern
 from mrflow.multivariable.ready import read_joint
 from mrflow.project.configuration import Configuration, read_configuration
 from mrflow.project.families import has_file_for_each, member_entry
-from mrflow.sumstats.first_rows import Undecided
+from mrflow.sumstats.source import Undecided
 
 
 def check_project(folder: Path, *, offline: bool = False) -> Findings:

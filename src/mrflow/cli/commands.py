@@ -32,8 +32,7 @@ def check(args: argparse.Namespace) -> None:
 def read(args: argparse.Namespace) -> None:
     """Print a GWAS file as mrflow understands it."""
     from mrflow.files.tsv import format_tsv
-    from mrflow.sumstats.printing import readable_batches
-    from mrflow.sumstats.reader import GwasReader
+    from mrflow.sumstats.reader import GwasReader, readable_batches
 
     reader = GwasReader(args.path, _entry(args) | {"n": args.n}, threads=few_threads())
     for number, batch in enumerate(readable_batches(reader, say)):

@@ -1,20 +1,24 @@
 """Streaming a file out of any nest of gzip, bgzip, bzip2, xz, zip and tar, known by content."""
 
 import bz2
+import csv
 import gzip
 import io
 import lzma
 import tarfile
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
+from xml.etree.ElementTree import ParseError
 
 from isal import igzip, isal_zlib
 
 from mrflow.errors import InputError
+from mrflow.files.patterns import is_pattern, matches, without_chromosome
 
 MAX_NESTING = 4
 MAX_EXPANSION = 200  # Summary statistics shrink 3 to 10 times.
@@ -40,6 +44,8 @@ _DAMAGE: tuple[Any, ...] = (
 )
 
 Member = tuple[str, Iterator[bytes]]
+
+_NOT_DATA = ("readme", "license", "md5")
 
 
 def is_archive(path: Path) -> bool:
@@ -79,8 +85,6 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
     if _is_zip(raw):
         with zipfile.ZipFile(raw) as archive:
             if "[Content_Types].xml" in archive.namelist():
-                from mrflow.files.workbook import sheets  # Slow to import, and seldom needed.
-
                 for name, text in sheets(path, raw):
                     if is_data(name):
                         yield name, io.BytesIO(text)
@@ -160,3 +164,77 @@ def _explained(path: Path) -> Iterator[None]:
     except OSError as error:
         cause = f"cannot be read ({error.strerror or error})"
         raise InputError(path, cause, "Check the path and the file.") from None
+
+
+def read_chunks(path: Path) -> Iterator[bytes]:
+    """The unpacked bytes of `path`, or of the one data file in it."""
+    for _, chunks in _chosen(path, None, str, "Unpack the one that is wanted"):
+        yield from chunks
+
+
+def read_parts(path: Path, member: str | None) -> Iterator[Member]:
+    """The files of one table: those that `member` names, or else one, or one a chromosome."""
+
+    def table_of(name: str) -> str:
+        return member if member and is_pattern(member) else without_chromosome(name)
+
+    return _chosen(path, member, table_of, "Set `member`, or --member, to one of these")
+
+
+def _chosen(
+    path: Path, member: str | None, table_of: Callable[[str], str], remedy: str
+) -> Iterator[Member]:
+    offered: dict[str, None] = {}
+
+    def wanted(name: str) -> bool:
+        offered[name] = None
+        if member is not None:
+            return matches(member, name)
+        return not PurePosixPath(name).name.lower().startswith(_NOT_DATA)
+
+    def require_one(tables: set[str]) -> None:
+        if len(tables) != 1:
+            cause = f"holds {len(tables) or 'no'} tables"
+            if member:
+                cause += f" named '{member}'"
+            choices = list(dict.fromkeys(map(without_chromosome, offered)))
+            raise InputError(path, cause, f"{remedy}: {', '.join(choices[:20])}.")
+
+    if path.is_file() and zipfile.is_zipfile(path):  # Its members are known before any is read.
+        require_one({table_of(name) for name, _ in read_members(path, wanted)})
+    tables = set()
+    for name, chunks in read_members(path, wanted):
+        tables.add(table_of(name))
+        if len(tables) == 1:
+            yield name, chunks
+    require_one(tables)
+
+
+def sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
+    """The name and text of each visible sheet that holds anything."""
+    import openpyxl  # Slow to import, and seldom needed.
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of styles, which do not matter here.
+            book = openpyxl.load_workbook(file, data_only=True)
+    except (KeyError, OSError, ParseError, TypeError, ValueError):
+        cause = "is an Office file, but no whole .xlsx workbook"
+        raise InputError(path, cause, "Save the sheet as .xlsx or CSV.") from None
+    for sheet in book.worksheets:
+        rows = _rows(sheet)
+        if sheet.sheet_state == "visible" and any(map(any, rows)):
+            text = io.StringIO()
+            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+            yield sheet.title, text.getvalue().encode()
+
+
+def _rows(sheet: Any) -> list[list[str]]:
+    rows = [
+        ["" if value is None else " ".join(str(value).split()) for value in row]
+        for row in sheet.iter_rows(min_row=1, min_col=1, values_only=True)
+    ]
+    # A cell that is merged down a column, such as a trait's name, holds for each of its rows.
+    for merged in sheet.merged_cells.ranges:
+        for row in rows[merged.min_row : merged.max_row]:
+            row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
+    return rows

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import polars as pl
 
+from mrflow.errors import InputError
 from mrflow.files.header import MISSING
 
 SAMPLE_ROWS = 2000
@@ -16,6 +17,8 @@ SHORT_ROW = "short_row"
 _TIMES_TEN = r" ?[×xX*] ?10\^?"
 _TYPESET = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻–‐", "0123456789---", strict=True))
 _TYPESET |= dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))
+
+_BATCH_ROWS = 200_000
 
 
 class Kind(Enum):
@@ -64,3 +67,31 @@ def from_text(text: pl.Expr, kind: Kind, *, decimal_comma: bool = False) -> pl.E
     text = text.str.strip_chars_start("<'").str.replace(",", ".", literal=True)
     text = text.str.replace(_TIMES_TEN, "e").str.replace_many(_TYPESET)
     return text.cast(pl.Float64, strict=False).cast(DTYPES[kind], strict=False)
+
+
+class ParquetTable:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.sample = next(self.batches(), pl.DataFrame()).head(SAMPLE_ROWS)
+        self.names: list[str] = self.sample.columns
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        try:
+            with pq.ParquetFile(self.path, pre_buffer=False) as file:
+                for batch in file.iter_batches(_BATCH_ROWS):
+                    yield pl.DataFrame(batch)
+        except (pa.ArrowException, OSError) as error:
+            remedy = "Fetch it again, and do not put Parquet in an archive."
+            raise InputError(self.path, f"is not whole Parquet ({error})", remedy) from None
+
+    def parse(self, batch: pl.DataFrame, wanted: Wanted) -> tuple[pl.DataFrame, int]:
+        def column(index: int, kind: Kind) -> pl.Expr:
+            if kind is not Kind.TEXT and batch.dtypes[index] == pl.Float64:
+                return pl.nth(index).cast(DTYPES[kind], strict=False)
+            # Through text, a 32-bit float becomes the decimal that it was meant to be.
+            return from_text(pl.nth(index).cast(pl.String), kind)
+
+        return batch.select(column(*where).alias(name) for name, where in wanted.items()), 0

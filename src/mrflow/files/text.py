@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from mrflow.errors import InputError
-from mrflow.files.members import read_chunks
+from mrflow.files.archives import read_chunks
 
 MAX_LINE_BYTES = 1 << 20
 _AS_WINDOWS = "mrflow-cp1252"

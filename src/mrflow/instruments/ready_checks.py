@@ -9,7 +9,7 @@ import polars as pl
 
 from mrflow.errors import InputError
 from mrflow.files.header import name_key
-from mrflow.sumstats import consistency, statistics
+from mrflow.sumstats import questions, statistics
 from mrflow.terms import ROLES
 
 REQUIRED = ["beta_exposure", "se_exposure", "beta_outcome", "se_outcome"]
@@ -82,8 +82,8 @@ def require_plausible(path: Path, rows: pl.DataFrame) -> None:
         if not own["p"].fill_nan(None).is_between(0, 1).all():
             remedy = f"If they are −log10 p, call the column mlog10p_{role}."
             raise InputError(path, f"the {role} p-values are not all between 0 and 1", remedy)
-        if role != "selection" and consistency.are_odds_ratios(own):
-            cause = f"the {role} effect is given as beta, but {consistency.LIKE_ODDS_RATIOS}"
+        if role != "selection" and questions.are_odds_ratios(own):
+            cause = f"the {role} effect is given as beta, but {questions.LIKE_ODDS_RATIOS}"
             raise InputError(path, cause, "Give log odds, with their standard errors.")
 
 

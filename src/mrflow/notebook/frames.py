@@ -14,7 +14,7 @@ from mrflow.files.columns import DTYPES, Kind, from_text
 from mrflow.files.header import name_key
 from mrflow.instruments.ready_checks import PAIR_COLUMNS, TRAIT_COLUMNS
 from mrflow.runtime import say
-from mrflow.sumstats.alleles import is_per_cent
+from mrflow.sumstats.detection import is_per_cent
 from mrflow.sumstats.normalise import SCHEMA, normalise
 from mrflow.sumstats.roles import ALL_ROLES
 from mrflow.sumstats.store import HeldGwas

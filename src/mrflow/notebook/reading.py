@@ -10,8 +10,7 @@ from mrflow.errors import ArgumentError
 from mrflow.project.families import is_family
 from mrflow.project.schema import validated
 from mrflow.runtime import few_threads, say
-from mrflow.sumstats.printing import readable_batches
-from mrflow.sumstats.reader import GwasReader
+from mrflow.sumstats.reader import GwasReader, readable_batches
 
 _WORKFLOW_ONLY = ("url", "accession", "rsids", "regions")
 

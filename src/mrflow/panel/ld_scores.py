@@ -8,10 +8,9 @@ import polars as pl
 
 from mrflow import variants
 from mrflow.errors import InputError
-from mrflow.files.archives import read_members
+from mrflow.files.archives import read_chunks, read_members
 from mrflow.files.columns import Kind
 from mrflow.files.delimited import DelimitedTable
-from mrflow.files.members import read_chunks
 from mrflow.files.text import as_text
 
 # A plain number, so that the archive's 6_old is left out.

@@ -1,11 +1,42 @@
 """What is known of a GWAS's columns, and what is still in doubt."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import combinations
 
-from mrflow.sumstats.hints import says, stated_build
-from mrflow.sumstats.layouts import Layout
-from mrflow.sumstats.roles import ALL_ROLES, EFFECT_ROLES, P_ROLES, STATISTICS
-from mrflow.sumstats.sample import Columns, Sample
+import numpy as np
+
+from mrflow.errors import InputError, suggest
+from mrflow.files.header import name_key
+from mrflow.sumstats.agreement import agreement, akin, find_results, p_role
+from mrflow.sumstats.layouts import PLAIN, Layout, choose_layout, columns_called, layouts
+from mrflow.sumstats.roles import (
+    ALL_ROLES,
+    AMBIGUOUS_ALLELES,
+    EFFECT_ROLES,
+    FREQUENCY_ROLES,
+    P_ROLES,
+    ROLES,
+    STATISTICS,
+    is_overruled,
+    says,
+    stated_build,
+    words_of,
+)
+from mrflow.sumstats.sample import RSID, Columns, Sample
+
+_LOCUS = r"(?i)^(chr)?(\d\d?|X)[:_]\d{3}"
+_CHROMOSOME = r"(?i)^(chr)?(\d\d?|XY?|Y|MT?)$"
+_ANOTHER_VARIANT = r"proxy|lead|index|nearest|sentinel|tag|ld|top|cond\w*|known"
+_FEWEST_PEOPLE = 50  # A smaller count is of studies.
+
+_ALLELE = r"(?i)^([ACGT]+|[IDR-])$"
+_STATED = r"(effect|eff|tested|coded|assessed) allele|ea"
+_LIKELY = r"effect\w*|eff|test\w*|cod\w*|assessed|risk|inc\w*|counted|ea|alt\w*"
+_OTHER = r"non\w*|not|no|other\w*|nea|oa|nonea|dec\w*|ref\w*|base\w*|major"
+_OWN_FREQUENCY = r"eaf|caf|ea|effect|eff|tested|coded"
 
 
 @dataclass
@@ -80,3 +111,318 @@ class Detection:
             remedy = f"If it is the effect allele's frequency, name it as eaf={name}."
             remarks.append(f"{name} is not used. {remedy}")
         return remarks
+
+
+@cache
+def known_names() -> frozenset[str]:
+    names = [role.names for role in ROLES.values()]
+    names += [layout.signature for layout in layouts().values()]
+    return frozenset(map(name_key, " ".join(names).split()))
+
+
+def detect(sample: Sample, *, layout_name: str | None, mapping: Mapping[str, str]) -> Detection:
+    named = _named_columns(sample, mapping)
+    found = Detection(sample, choose_layout(sample, layout_name), named=set(named))
+    if found.layout.groups:
+        _choose_group(found, named)
+    _assign_by_name(found, named)
+    _follow_the_user(found, named)
+    fill_gaps(found)
+    if found.has("eaf") and is_per_cent(sample.numbers(found.columns["eaf"])):
+        found.remarks.append(f"{found.name('eaf')} is taken to be in per cent.")
+        found.columns["eaf_per_cent"] = found.columns.pop("eaf")
+    if "pos" in found.columns and sample.share(found.columns["pos"], r"[:_]") > 0:
+        found.columns["locus"] = found.columns.pop("pos")
+    return found
+
+
+def _named_columns(sample: Sample, mapping: Mapping[str, str]) -> Columns:
+    for role in mapping:
+        if role not in ROLES:
+            raise InputError(sample.path, f"'{role}' is no column role", suggest(role, ROLES))
+    named = {role: sample.index_of(name, role) for role, name in mapping.items()}
+    if "effect_allele" in named and named["effect_allele"] == named.get("other_allele"):
+        raise InputError(sample.path, "both alleles are read from one column", "Mend `columns`.")
+    return named
+
+
+def _choose_group(found: Detection, named: Columns) -> None:
+    """Naming the effect of one population chooses its other columns too."""
+    layout, sample = found.layout, found.sample
+    groups = layout.groups_in(sample)
+    if "beta" in named:
+        prefix = name_key(layout.roles["beta"].partition("{group}")[0])
+        groups = [sample.keys[named["beta"]].removeprefix(prefix)]
+    found.layout = layout.for_group(groups[0])
+    effects = [columns_called(layout.for_group(group).roles["beta"], sample) for group in groups]
+    found.rivals = [at for columns in effects[1:] for at in columns]
+
+
+def _assign_by_name(found: Detection, named: Columns) -> None:
+    sample = found.sample
+    for role in ALL_ROLES:
+        matches = columns_called(_names_for(role, found.layout), sample)
+        if not matches or is_overruled(role, named):
+            continue
+        if role == "snp":
+            matches.sort(key=lambda at: (sample.is_empty(at), -round(sample.share(at, RSID), 2)))
+            matches[1:] = [at for at in matches[1:] if not sample.is_constant(at)]
+            found.columns |= dict(zip(("snp", "alias"), matches, strict=False))
+            continue
+        at = next((at for at in matches if not sample.is_empty(at)), matches[0])
+        if sample.keys.count(sample.keys[at]) > 1 and role not in named:
+            raise sample.repeated(at)
+        found.columns[role] = at
+    if found.layout.ask and "effect_allele" not in named:
+        found.unconfirmed.add("effect_allele")
+
+
+def _names_for(role: str, layout: Layout) -> str:
+    spec = ALL_ROLES[role]
+    return layout.roles.get(role, spec.names if layout is PLAIN or not spec.signed else "")
+
+
+def _follow_the_user(found: Detection, named: Columns) -> None:
+    columns = found.columns
+    detected, chosen = columns.get("effect_allele"), named.get("effect_allele")
+    if detected is not None and chosen not in (None, detected):
+        for role in FREQUENCY_ROLES:  # It belongs to the allele that was overruled.
+            columns.pop(role, None)
+        if columns.get("other_allele") == chosen:
+            columns["other_allele"] = detected
+        else:  # A third column may be either of the two in any row.
+            columns.pop("other_allele", None)
+            del columns["effect_allele"]
+    if "snp" in named and named["snp"] != columns.get("snp"):
+        columns.pop("alias", None)
+    # A pair of alleles stays a pair when one of them is named as the effect allele.
+    found.columns = {
+        role: at
+        for role, at in columns.items()
+        if at not in named.values() or role in ("ref", "alt")
+    } | named
+
+
+def fill_gaps(found: Detection) -> None:
+    _infer_identity(found)
+    _infer_statistics(found)
+    infer_alleles(found)
+    infer_frequency(found)
+    _infer_sizes(found)
+
+
+def _infer_identity(found: Detection) -> None:
+    sample, columns = found.sample, found.columns
+    free = [at for at in found.free() if not says(sample.names[at], _ANOTHER_VARIANT)]
+    own = [at for at in free if at < sample.width]
+    rsids = [at for at in free if sample.share(at, RSID) > 0.5]
+    has_rsids = found.has("snp") and sample.share(columns["snp"], RSID) > 0
+    if rsids and not has_rsids and "snp" not in found.named:
+        columns |= {"alias": columns["snp"]} if found.has("snp") else {}
+        columns["snp"] = rsids[0]
+    for role, pattern in (("chrom", _CHROMOSOME), ("pos", r"^[\d,. ]+$")):
+        fitting = [at for at in own if sample.hints[at] == role and sample.share(at, pattern) > 0.5]
+        if fitting and not found.has(role):
+            columns[role] = min(fitting, key=lambda at: stated_build(sample.names[at]) != "GRCh37")
+    if loci := [at for at in own if sample.share(at, _LOCUS) > 0.5]:
+        if not found.has("snp"):
+            columns["snp"] = loci[0]
+        elif not found.has("pos") and sample.hints[loci[0]] in ("chrom", "pos"):
+            columns["pos"] = loci[0]
+
+
+def _infer_statistics(found: Detection) -> None:
+    settled = found.result()
+    has_effect = found.has(*EFFECT_ROLES)
+    if has_effect and found.has(*P_ROLES) and found.has("se", "ci_low"):
+        return
+    if found.layout.other_effects and not has_effect:
+        return
+    taken = {at for role, at in found.columns.items() if role not in STATISTICS}
+    results = find_results(found.sample, settled, taken)
+    more = results[0].columns if results else {}
+    more = more | _only_hinted(found, settled | more)
+    found.rivals += [result.lead for result in results[1:]]
+    for role, at in more.items():
+        if role not in settled:
+            found.columns[role] = at
+            found.inferred.add(role)
+            if role in EFFECT_ROLES and not _is_plainly_the_effect(found, at):
+                found.unconfirmed.add(role)
+
+
+def _is_plainly_the_effect(found: Detection, at: int) -> bool:
+    """A column that was added to a known layout need not follow that layout's alleles."""
+    stated = says(found.name("effect_allele"), "effect") if found.has("effect_allele") else True
+    return found.sample.hints[at] in EFFECT_ROLES and (not found.layout.roles or stated)
+
+
+def _only_hinted(found: Detection, settled: Columns) -> Columns:
+    """For what no agreement could show, such as an effect with no SE, the name must do."""
+    sample, more = found.sample, {}
+    free = [at for at in found.free() if at not in settled.values()]
+
+    def hinted(*hints: str, low: float = -np.inf) -> list[int]:
+        return [
+            at for at in free if sample.hints[at] in hints and sample.is_between(at, low, np.inf)
+        ]
+
+    if settled.keys().isdisjoint(EFFECT_ROLES) and (effects := hinted(*EFFECT_ROLES)):
+        more[str(sample.hints[effects[0]])] = effects[0]
+        found.rivals += [at for at in effects[1:] if sample.hints[at] == sample.hints[effects[0]]]
+    if settled.keys().isdisjoint(P_ROLES) and (tests := hinted("p")):
+        tests = akin(sample, tests, settled | more)
+        more[p_role(sample, tests[0])] = tests[0]
+        found.rivals += [at for at in tests[1:] if p_role(sample, at) == p_role(sample, tests[0])]
+    if settled.keys().isdisjoint(("se", "ci_low")):
+        ways = [{"se": at} for at in akin(sample, hinted("se", low=0), settled | more)]
+        limits = zip(hinted("ci_low"), hinted("ci_high"), strict=False)
+        for way in [*ways, *({"ci_low": low, "ci_high": high} for low, high in limits)]:
+            if not agreement(sample.values(settled | more | way)).is_unrelated:
+                more |= way
+                break
+    scores = [at for at in hinted("z") if np.nanmin(sample.numbers(at)) < 0]  # Not a chi-square.
+    if (settled | more).keys().isdisjoint((*EFFECT_ROLES, "z")) and len(scores) == 1:
+        more["z"] = scores[0]
+    return more
+
+
+def _infer_sizes(found: Detection) -> None:
+    sample = found.sample
+    if found.has("n") and "n" not in found.named and sample.height > 5:
+        sizes = sample.counts(found.columns["n"])
+        if np.isfinite(sizes).any() and np.nanmax(sizes) < _FEWEST_PEOPLE:
+            found.remarks.append(f"{found.name('n')} is not used: it is too small to count people.")
+            del found.columns["n"]
+    if "weight" in sample.keys and found.has("z") and not found.has("n", *EFFECT_ROLES):
+        sample.hints[sample.keys.index("weight")] = "n"  # As METAL weights z-scores.
+    for role in ("n", "n_cases", "n_controls"):
+        if found.has(role) or role in found.layout.roles:
+            continue
+        counts = [
+            at
+            for at in found.free()
+            if sample.hints[at] == role
+            and _counts_people(sample.counts(at))
+            and not says(sample.names[at], r"miss\w*|ma|hom\w*|ref|alt|ac|count")
+        ]
+        totals = [at for at in counts if not says(sample.names[at], r"n?eff\w*")]
+        if role == "n" and not totals and _has_counts(found):
+            continue  # Cases and controls give the total, which an effective N is not.
+        if len(closest := akin(sample, totals or counts, found.columns)) == 1:
+            found.columns[role] = closest[0]
+
+
+def _counts_people(counts: np.ndarray) -> bool:
+    counts = counts[np.isfinite(counts)]
+    return len(counts) > 0 and _FEWEST_PEOPLE <= float(np.median(counts)) <= 1e9
+
+
+def _has_counts(found: Detection) -> bool:
+    return {"n_cases", "n_controls"} <= set(found.sample.hints)
+
+
+def infer_alleles(found: Detection) -> None:
+    sample, columns = found.sample, found.columns
+    candidates = [at for at in found.free() if sample.share(at, _ALLELE) > 0.8]
+    if not found.has("effect_allele") and candidates:
+        stated = [at for at in candidates if _is_stated(sample, at)]
+        chosen = (stated or [min(candidates, key=lambda at: _unlikeliness(sample, at))])[0]
+        columns["effect_allele"] = chosen
+        candidates.remove(chosen)
+        if len(stated) != 1 or found.layout.roles:
+            found.unconfirmed.add("effect_allele")
+    if found.has("effect_allele") and not found.has("other_allele", "ref"):
+        columns |= _partner(sample, columns["effect_allele"], candidates)
+
+
+def _is_stated(sample: Sample, at: int) -> bool:
+    name = sample.names[at]
+    return at < sample.width and says(name, _STATED) and not says(name, _OTHER)
+
+
+def _unlikeliness(sample: Sample, at: int) -> tuple[bool, ...]:
+    """Programs mostly give the effect for the allele whose frequency they give."""
+    name, key = sample.names[at], sample.keys[at]
+    frequencies = [sample.names[other] for other, hint in enumerate(sample.hints) if hint == "eaf"]
+    # An ID, and Hail's `alleles`, give REF and then ALT.
+    is_alt = name.endswith(".allele2") and (
+        sample.names[at - 2].endswith(".pos") or {"locus", "alleles"} <= set(sample.keys)
+    )
+    return (
+        at >= sample.width,
+        not any(_mentions(frequency, name) for frequency in frequencies),
+        says(name, _OTHER) and at < sample.width,
+        not (says(name, _LIKELY) or is_alt),
+        key not in {first for first, _ in AMBIGUOUS_ALLELES},
+    )
+
+
+def _partner(sample: Sample, effect: int, candidates: list[int]) -> dict[str, int]:
+    """A column that always differs from the effect allele, or a pair that always includes it."""
+
+    def same(at: int) -> float:
+        ours, theirs = (sample.text(column).str.to_uppercase() for column in (effect, at))
+        equal = (ours == theirs).drop_nulls()
+        return int(equal.sum()) / max(1, len(equal))
+
+    usual = {key for pair in AMBIGUOUS_ALLELES if sample.keys[effect] in pair for key in pair}
+    differing = [at for at in candidates if same(at) < 0.02]
+    named = [at for at in differing if at < sample.width and sample.keys[at] in usual]
+    named += [
+        at for at in differing if at < sample.width and says(sample.names[at], r"other|non\w*")
+    ]
+    if named:
+        return {"other_allele": named[0]}
+    # The first rows may be no guide to which of a pair is the effect allele further on.
+    for first, second in combinations(candidates, 2):
+        if second == first + 1 and 0.98 < same(first) + same(second) < 1.02:
+            return {"ref": first, "alt": second}
+    return {"other_allele": differing[0]} if differing else {}
+
+
+def infer_frequency(found: Detection) -> None:
+    """A frequency is used only if its name says that it is the effect allele's."""
+    if found.has(*FREQUENCY_ROLES) or not found.has("effect_allele") or found.layout.other_effects:
+        return
+    sample, names = found.sample, found.sample.names
+    shares = [at for at in found.free() if sample.is_between(at, 0, 100)]
+    other = found.name("other_allele") if found.has("other_allele") else ""
+    candidates = [
+        at
+        for at in shares
+        if sample.hints[at] == "eaf"
+        and not says(names[at], r"se|cases?|cas|non\w*|other|nea|oa")
+        and not _mentions(names[at], other)
+    ]
+    candidates = akin(sample, candidates, found.columns)
+    own = [
+        at
+        for at in candidates
+        if says(names[at], _OWN_FREQUENCY) or _mentions(names[at], found.name("effect_allele"))
+    ]
+    minor_allele = [at for at in found.free() if sample.keys[at] == "minorallele"]
+    minor = [at for at in shares if sample.hints[at] == "maf" and sample.is_between(at, 0, 1)]
+    if own:
+        found.columns["eaf"] = own[0]
+    elif minor_allele and len(minor) == 1:
+        found.columns |= {"minor_allele": minor_allele[0], "maf": minor[0]}
+    elif candidates and not _is_minor(sample.numbers(candidates[0])):
+        found.frequency = candidates[0]
+
+
+def _mentions(frequency: str, allele: str) -> bool:
+    """As `Freq1`, `A1FREQ` and `AF_Allele1` do Allele1, and `ALT_AF` does ALT."""
+    if number := re.fullmatch(r"(?:a|allele) ?(\d)", words_of(allele)):
+        return says(frequency, rf"(a|allele ?|af|fre?q)?{number[1]}(f|fre?q)?")
+    return bool(allele) and says(frequency, rf"{re.escape(words_of(allele))}(fre?q|af)?")
+
+
+def _is_minor(frequencies: np.ndarray) -> bool:
+    known = frequencies[np.isfinite(frequencies)]
+    return len(known) >= 20 and known.max() <= 0.5
+
+
+def is_per_cent(frequencies: np.ndarray) -> bool:
+    above_one = np.count_nonzero((frequencies > 1) & (frequencies <= 100))
+    return bool(above_one > 0.1 * np.isfinite(frequencies).sum() and np.nanmax(frequencies) > 2)

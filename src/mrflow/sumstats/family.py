@@ -11,8 +11,8 @@ import polars as pl
 from mrflow.errors import InputError
 from mrflow.files.stored import Stored, writing_stored
 from mrflow.sumstats.normalise import without_dropped
+from mrflow.sumstats.parse import RsidLookup
 from mrflow.sumstats.reader import GwasReader
-from mrflow.sumstats.rsids import RsidLookup
 from mrflow.sumstats.store import HeldGwas
 from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NO_TRAIT, UNSIGNED, Summary, Tally
 

@@ -4,10 +4,27 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mrflow.files.stored import writing_stored
+import numpy as np
+import polars as pl
+
+from mrflow import variants
+from mrflow.errors import InputError
+from mrflow.files.columns import Kind, Wanted
+from mrflow.files.delimited import DelimitedTable
+from mrflow.files.header import name_key
+from mrflow.files.stored import Stored, writing_stored
+from mrflow.files.text import text_blocks
 from mrflow.sumstats.reader import GwasReader
-from mrflow.sumstats.rsids import RsidLookup
 from mrflow.sumstats.summary import Summary
+from mrflow.terms import CHROMOSOME_SPAN
+
+_COLUMNS = {
+    "chr": Kind.TEXT,
+    "pos": Kind.WHOLE,
+    "ref": Kind.TEXT,
+    "alt": Kind.TEXT,
+    "rsid": Kind.TEXT,
+}
 
 
 def parse_gwas(
@@ -26,3 +43,53 @@ def parse_gwas(
             writer.write((lookup.apply(batch) if lookup else batch)[reader.stored_columns])
         writer.facts = reader.summary.facts()
     return reader.summary
+
+
+def open_variant_file(source: Path) -> tuple[DelimitedTable, Wanted]:
+    table = DelimitedTable(source, text_blocks(source), lambda name: name_key(name) in _COLUMNS)
+    keys = [name_key(name) for name in table.names]
+    if absent := [name for name in _COLUMNS if name not in keys]:
+        cause = f"lacks the columns {', '.join(absent)}"
+        raise InputError(source, cause, "Give a variant file with chr, pos, ref, alt and rsid.")
+    return table, {name: (keys.index(name), kind) for name, kind in _COLUMNS.items()}
+
+
+def parse_rsids(source: Path, target: Path) -> None:
+    table, wanted = open_variant_file(source)
+    with writing_stored(target) as writer:
+        for batch in table.batches():
+            rows = table.parse(batch, wanted)[0]
+            rows = rows.select(
+                "pos",
+                chrom=variants.encode_chromosomes(rows["chr"]),
+                effect=variants.encode_alleles(rows["alt"]),
+                other=variants.encode_alleles(rows["ref"]),
+                rsid=variants.encode_ids(rows["rsid"])[0],
+            )
+            writer.write(rows.select("rsid", key=_key()).drop_nulls())
+
+
+class RsidLookup:
+    def __init__(self, path: Path) -> None:
+        table = Stored(path).read("key", "rsid")
+        if not table["key"].is_sorted():
+            table = table.sort("key", "rsid")
+        self._keys, self._rsids = table["key"].to_numpy(), table["rsid"].to_numpy()
+
+    def apply(self, gwas: pl.DataFrame) -> pl.DataFrame:
+        if len(self._keys) == 0:
+            return gwas
+        keys = gwas.select(_key().fill_null(-1)).to_series().to_numpy()
+        at = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        found = pl.when(pl.Series(self._keys[at] == keys)).then(pl.Series(self._rsids[at]))
+        named = gwas.with_columns(rsid=pl.coalesce("rsid", found))
+        return named.with_columns(name=pl.when(pl.col("rsid").is_null()).then("name"))
+
+
+def _key() -> pl.Expr:
+    """Null for indels, whose codes do not tell them apart and which are never instruments."""
+    chrom, pos, other, effect = (
+        pl.col(name).cast(pl.Int64) for name in ("chrom", "pos", "other", "effect")
+    )
+    single_bases = (other != variants.NOT_A_BASE) & (effect != variants.NOT_A_BASE)
+    return pl.when(single_bases).then(((chrom * CHROMOSOME_SPAN + pos) * 8 + other) * 8 + effect)

@@ -1,28 +1,40 @@
 """Streaming any GWAS as batches of the stored columns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from mrflow.errors import InputError
+from mrflow.errors import InputError, MrflowError
 from mrflow.files.catalog_meta import read_meta
-from mrflow.files.columns import Kind
+from mrflow.files.columns import Kind, present
+from mrflow.files.header import name_key
 from mrflow.files.parallel import in_threads
 from mrflow.sumstats.agreement import agreement
-from mrflow.sumstats.consistency import MEND_THE_HEADER
-from mrflow.sumstats.derive import derived_roles
-from mrflow.sumstats.examine import examine
-from mrflow.sumstats.first_rows import FirstRows
-from mrflow.sumstats.normalise import SCHEMA, normalise
-from mrflow.sumstats.questions import Question, as_error
-from mrflow.sumstats.roles import ALL_ROLES
-from mrflow.sumstats.source import Batch, gwas_files
+from mrflow.sumstats.detection import Detection, detect, known_names
+from mrflow.sumstats.normalise import SCHEMA, derived_roles, normalise, readable
+from mrflow.sumstats.questions import (
+    MEND_THE_HEADER,
+    Question,
+    as_error,
+    doubts,
+    inconsistencies,
+    lacks,
+    set_aside_odds_ratios,
+    set_aside_strangers,
+)
+from mrflow.sumstats.roles import ALL_ROLES, EFFECT_ROLES, P_ROLES
+from mrflow.sumstats.sample import Sample, WithParts
+from mrflow.sumstats.source import Batch, FirstRows, Stacked, Undecided, gwas_files
 from mrflow.sumstats.statistics import SMALLEST_EXACT_P
 from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NOT_CHOSEN, UNSIGNED, Summary, Tally
+from mrflow.sumstats.traits import Traits
 
 _ROWS_CHECKED = 500  # Of each batch.
+
+# Without any role of one of these groups, a file is refused or gives no effects.
+_VITAL = (("snp", "pos"), ("effect_allele",), (*EFFECT_ROLES, "z"), (*P_ROLES, "z", "se"))
 
 
 class _Converted(NamedTuple):
@@ -151,3 +163,97 @@ class GwasReader:
             cause = f"has no usable rows ({reasons})"
             remedy = f"Check that each row has a value for each of its {self._table.width} columns."
             raise InputError(self._table.path, cause, remedy)
+
+
+class Examined(NamedTuple):
+    table: WithParts
+    found: Detection
+    traits: Traits
+    no_effects: InputError | None  # The error to raise if it is used as exposure or outcome.
+
+
+def examine(
+    files: Sequence[Path],
+    entry: Mapping[str, Any],
+    *,
+    p_only: bool = False,
+    limit: FirstRows | None = None,
+) -> Examined:
+    """Raises one error with every question, if any keeps the file from selecting instruments."""
+    mapping, where = entry.get("columns") or {}, entry.get("where") or {}
+    family = [entry["traits"]] if entry.get("traits") else []
+    known = known_names() | set(map(name_key, (*mapping.values(), *where, *family)))
+
+    def opened() -> WithParts:
+        member = entry.get("member")
+        return WithParts(Stacked(files, member, lambda name: name_key(name) in known, limit))
+
+    def detected(sample: Sample) -> Detection:
+        return detect(sample, layout_name=entry.get("format"), mapping=mapping)
+
+    table = opened()
+    found = detected(Sample(table, table.sample))
+    if (further := _fuller_batch(found, opened, limit)) is not None:
+        found = detected(Sample(table, further))
+    set_aside_strangers(found)
+    if p_only and found.has(*P_ROLES):
+        set_aside_odds_ratios(found)
+
+    questions = [*lacks(found), *inconsistencies(found)]
+    if found.result() and (question := _several_traits(table, found, entry)):
+        questions.append(question)
+    if found.sample.height and (found.has_effect_columns() or not questions):
+        questions += doubts(found, entry)
+    error = as_error(found, questions, entry) if questions else None
+    if error and not all(question.effects_only for question in questions):
+        raise error
+    return Examined(table, found, Traits(found, entry), error)
+
+
+def _several_traits(
+    table: WithParts, found: Detection, entry: Mapping[str, Any]
+) -> Question | None:
+    traits = Traits(found, entry)
+    wanted = {role: (at, ALL_ROLES[role].kind) for role, at in found.columns.items()}
+    return traits.watch(*traits.chosen(table.parse(table.sample, {**wanted, **traits.wanted})[0]))
+
+
+def _fuller_batch(
+    found: Detection, opened: Callable[[], WithParts], limit: FirstRows | None
+) -> Any:
+    """A later batch to judge by, if the first rows lack something vital that later rows have."""
+    lacking = [roles for roles in _VITAL if not found.has(*roles) or not found.sample.height]
+    wanted = {
+        role: (found.columns[role], Kind.TEXT)
+        for roles in lacking
+        for role in roles
+        if role in found.columns
+    }
+    if not wanted:
+        return None
+    table = opened()
+    for batch in table.batches():
+        rows = table.parse(batch, wanted)[0]
+        if any(rows.select(present(pl.col(role)).count()).item() for role in wanted):
+            return batch
+    if limit and limit.is_cut:
+        cause = f"has no values for {', '.join(map(found.name, wanted))} in its first rows"
+        raise Undecided(table.path, cause, "A run will look further.")
+    return None
+
+
+def readable_batches(reader: GwasReader, say: Callable[..., None]) -> Iterator[pl.DataFrame]:
+    """`say` is given the lines of what was detected, and at the end of what was dropped."""
+    summary = reader.summary
+    if summary.no_effects and reader.has_effect_columns:
+        raise MrflowError(summary.no_effects)
+    if summary.standardised:
+        cause = "has z and N but no frequency, without which there are no effects to print"
+        remedy = "A study can use it as it is, with the frequencies of its LD panel."
+        raise InputError(Path(summary.file), cause, " ".join([remedy, *summary.remarks]))
+    say(*summary.detected(), *filter(None, [summary.no_effects]))
+    yield from (readable(batch) for batch in reader if batch.height)
+    if not summary.tally.kept:
+        remedy = "Check that it is the whole file."
+        raise InputError(Path(summary.file), "has a header and no rows", remedy)
+    say(*summary.counted())

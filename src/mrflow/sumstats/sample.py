@@ -1,19 +1,125 @@
 """Some rows of every column of a GWAS, to judge the columns by."""
 
+import re
+from collections.abc import Callable, Iterator
 from textwrap import shorten
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from mrflow.errors import InputError, suggest
-from mrflow.files.columns import Kind, from_text, present
+from mrflow.files.columns import DTYPES, ColumnSource, Kind, Wanted, from_text, present
 from mrflow.files.header import name_key
-from mrflow.sumstats.cells import WithParts
+from mrflow.sumstats.roles import hinted_role, says
+
+_NUMBER = r"[-+–]?\d*\.?\d+(?:[eE][-+]?\d+)?"
+_ID = r"(?i)^(?:chr)?(?:\d\d?|XY?|Y|MT?)[:_-]\d+[:_-][ACGT]+[:_/-][ACGT]+(?:$|[:_-])"
+_INNER_RSID = r"[:_](rs\d+)(?:[:_]|$)"
+_ALLELES = r"""(?i)^\[?["']*([ACGT]+|[ID-])["']* ?[/|>:_,] ?["']*([ACGT]+|[ID-])["']*\]?$"""
+_INTERVAL = rf"^(?:({_NUMBER}) ?[(\[]|[(\[]?) ?({_NUMBER}) ?(?:[,;–—-]|to) ?({_NUMBER}) ?[)\]]?$"
+_WITH_SE = rf"^({_NUMBER}) ?[(±] ?({_NUMBER}) ?\)?$"
+_PLAIN_CELL = re.compile(rf"[A-Za-z0-9]+|{_NUMBER}")
+_ID_PARTS = ("chrom", "pos", "allele1", "allele2")
 
 Columns = dict[str, int]  # Role -> column index.
 RSID = r"(?i)^rs\d"
 _ROWS = 2000
+
+
+class Part(NamedTuple):
+    column: int
+    name: str
+    hint: str | None
+    extract: Callable[[pl.Expr], pl.Expr]
+
+
+class WithParts:
+    """A column source whose `names` go on, after the file's own, with the parts of its cells."""
+
+    def __init__(self, table: ColumnSource) -> None:
+        self._table, self.path, self.sample = table, table.path, table.sample
+        self.width = len(table.names)
+        every = {str(at): (at, Kind.TEXT) for at in range(self.width)}
+        rows = table.parse(table.sample, every)[0].head(100)
+        self._parts = [
+            part
+            for at, name in enumerate(table.names)
+            for part in _parts(at, name, rows[str(at)].drop_nulls())
+        ]
+        self.names = table.names + [f"{table.names[p.column]}.{p.name}" for p in self._parts]
+        self.hints = [*map(hinted_role, table.names), *(part.hint for part in self._parts)]
+
+    def batches(self) -> Iterator[Any]:
+        return self._table.batches()
+
+    def parse(self, batch: Any, wanted: Wanted) -> tuple[pl.DataFrame, int]:
+        own = {name: where for name, where in wanted.items() if where[0] < self.width}
+        extracted = {}
+        for name, (at, kind) in wanted.items():
+            if at >= self.width:
+                part = self._parts[at - self.width]
+                own[f"cell {part.column}"] = (part.column, Kind.TEXT)
+                text = part.extract(pl.col(f"cell {part.column}"))
+                plain = kind in (Kind.TEXT, Kind.WHOLE)
+                cast = text.cast(DTYPES[kind], strict=False)
+                extracted[name] = cast if plain else from_text(text, kind)
+        frame, malformed = self._table.parse(batch, own)
+        return frame.lazy().with_columns(**extracted).collect() if extracted else frame, malformed
+
+
+def _parts(at: int, name: str, cells: pl.Series) -> list[Part]:
+    if all(_PLAIN_CELL.fullmatch(cell) for cell in cells):
+        return []
+
+    def mostly(pattern: str) -> bool:
+        return cells.str.contains(pattern).sum() > len(cells) / 2
+
+    def group(pattern: str, number: int) -> Callable[[pl.Expr], pl.Expr]:
+        return lambda text: text.str.extract(pattern, number)
+
+    # Most files that name variants by position give rsIDs to some.
+    if len(ids := cells.filter(cells.str.contains(_ID))) > len(cells) / 10:
+        return [Part(at, part, "", _field(ids, index)) for index, part in enumerate(_ID_PARTS)]
+    if mostly(_INNER_RSID):
+        return [Part(at, "rsid", "", group(_INNER_RSID, 1))]
+    if mostly(_ALLELES):
+        return [Part(at, f"allele{number}", "", group(_ALLELES, number)) for number in (1, 2)]
+    value_hint = hinted_role(re.split(r"[(\[±]", name)[0])
+    if mostly(_WITH_SE):
+        return [
+            Part(at, "value", value_hint, group(_WITH_SE, 1)),
+            Part(at, "se", "se", group(_WITH_SE, 2)),
+        ]
+    # 1,5 is a decimal comma, and not an interval.
+    if mostly(_INTERVAL) and not mostly(r"^[-+]?\d+,\d+([eE].*)?$") and _may_be_interval(name):
+        parts = [
+            Part(at, "low", "ci_low", group(_INTERVAL, 2)),
+            Part(at, "high", "ci_high", group(_INTERVAL, 3)),
+        ]
+        if cells.str.extract(_INTERVAL, 1).count():
+            parts.append(Part(at, "value", value_hint, group(_INTERVAL, 1)))
+        return parts
+    return []
+
+
+def _may_be_interval(name: str) -> bool:
+    return says(name, r"\d*ci\d*|conf\w*|interval|95") or hinted_role(name) in (
+        "beta",
+        "odds_ratio",
+    )
+
+
+def _field(ids: pl.Series, index: int) -> Callable[[pl.Expr], pl.Expr]:
+    """Splitting on one mark is several times as fast as a regular expression."""
+    first, *others = [mark for mark in ":_/-" if ids.str.contains(mark, literal=True).any()]
+
+    def extract(text: pl.Expr) -> pl.Expr:
+        for mark in others:
+            text = text.str.replace_all(mark, first, literal=True)
+        return text.str.split_exact(first, len(_ID_PARTS) - 1).struct[index]
+
+    return extract
 
 
 class Sample:

@@ -1,20 +1,64 @@
 """Opening a GWAS as one table, whether it is one file or one for each chromosome."""
 
+import re
+import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from mrflow.errors import InputError
-from mrflow.files.columns import ColumnSource, Wanted
+from mrflow.files.archives import Member, read_parts
+from mrflow.files.columns import ColumnSource, ParquetTable, Wanted
 from mrflow.files.delimited import DelimitedTable
 from mrflow.files.header import name_key
-from mrflow.files.members import read_parts
 from mrflow.files.patterns import is_pattern, matching_files
-from mrflow.files.text import as_text
-from mrflow.sumstats.first_rows import FirstRows
+from mrflow.files.text import as_text, text_blocks
+
+_TEXT_BYTES = 1 << 20
+_SMALL_ARCHIVE_BYTES = 16 << 20
+
+_REQUIRED = ("ES", "SE", "LP")
+_OPTIONAL = ("AF", "SS", "NS", "NC")
+_BLOCK_RECORDS = 2000
+
+
+class Undecided(InputError):
+    """The start of a file does not show whether it can be used."""
+
+
+class FirstRows:
+    def __init__(self) -> None:
+        self.is_cut = False  # Whether rows may have been left unread.
+        self.is_finished = False  # Whether the start of every file has been read.
+
+    def parts(self, file: Path, member: str | None) -> Iterator[Member]:
+        for part in read_parts(file, member):
+            yield part
+            # The next member of a tar is reached only by unpacking all of this one.
+            if file.stat().st_size > _SMALL_ARCHIVE_BYTES and not zipfile.is_zipfile(file):
+                self.is_cut = True
+                return
+
+    def blocks(self, text: Iterator[bytes]) -> Iterator[bytes]:
+        size = 0
+        for block in text:
+            yield block
+            size += len(block)
+            if size >= _TEXT_BYTES:
+                self.is_cut = True
+                return
+
+    def batches(self, table: ColumnSource) -> Iterator[Any]:
+        """Text is already limited by `blocks`, but Parquet is not."""
+        for number, batch in enumerate(table.batches()):
+            if number and not isinstance(batch, bytes):
+                self.is_cut = True
+                return
+            yield batch
 
 
 class Batch(NamedTuple):
@@ -79,23 +123,78 @@ def _open(
 ) -> ColumnSource:
     head = next(chunks, b"")
     if head.startswith(b"PAR1"):
-        from mrflow.files.parquet import ParquetTable
-
         return ParquetTable(path)
     blocks = None if head.startswith(b"BCF\x02") else as_text(path, chain([head], chunks))
     if limit:
-        blocks = limit.blocks(blocks or _bcf_text(path))
+        blocks = limit.blocks(blocks or bcf_as_text(path))
     first = next(blocks, b"") if blocks else b""
     if blocks is None or first[:16].lower() == b"##fileformat=vcf":
-        from mrflow.sumstats.vcf import vcf_as_table
-
         blocks = vcf_as_table(path, blocks and chain([first], blocks))
     else:
         blocks = chain([first], blocks)
     return DelimitedTable(path, blocks, is_known)
 
 
-def _bcf_text(path: Path) -> Iterator[bytes]:
-    from mrflow.sumstats.vcf import bcf_as_text  # pysam is slow to import, and seldom needed.
+def vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
+    """Blocks of tab-separated text with a header. `text` is None for BCF."""
+    import pysam.bcftools  # pysam is slow to import, and seldom needed.
 
-    return bcf_as_text(path)
+    with TemporaryDirectory(prefix="mrflow-") as scratch:
+        source = path if text is None else _with_exact_numbers(text, Path(scratch, "gwas.vcf"))
+        table = Path(scratch, "gwas.tsv")
+        try:
+            names, query = _query_for(path, source)
+            arguments = ("-u", "-f", query, "-o", str(table), str(source.absolute()))
+            pysam.bcftools.query(*arguments, catch_stdout=False)
+        except (pysam.SamtoolsError, OSError, ValueError) as error:
+            raise _invalid(path, error) from None
+        blocks = text_blocks(table)
+        yield "\t".join(names).encode() + b"\n" + next(blocks, b"")
+        yield from blocks
+
+
+def bcf_as_text(path: Path) -> Iterator[bytes]:
+    """Blocks of VCF. Slower than bcftools, but it can be stopped early."""
+    import pysam
+
+    try:
+        with path.open("rb") as file, pysam.VariantFile(file) as bcf:
+            yield str(bcf.header).encode()
+            while block := "".join(map(str, islice(bcf, _BLOCK_RECORDS))):
+                yield block.encode()
+    except (OSError, ValueError) as error:
+        raise _invalid(path, error) from None
+
+
+def _invalid(path: Path, error: Exception) -> InputError:
+    cause = f"is not valid VCF ({str(error).strip()[-300:]})"
+    return InputError(path, cause, "Check it with bcftools, or fetch it again.")
+
+
+def _with_exact_numbers(text: Iterator[bytes], copy: Path) -> Path:
+    """Declare the numbers as strings: htslib would round them to six digits."""
+    with copy.open("wb") as out:
+        for block in text:
+            if block.startswith(b"#"):
+                block = re.sub(rb"(?m)^(##FORMAT=<.*?Type=)(Float|Integer)", rb"\1String", block)
+            out.write(re.sub(rb"\n\n+", b"\n", block) if b"\n\n" in block else block)
+    return copy
+
+
+def _query_for(path: Path, source: Path) -> tuple[list[str], str]:
+    import pysam
+
+    with pysam.VariantFile(str(source)) as vcf:
+        formats, traits = set(vcf.header.formats), list(vcf.header.samples)
+        has_rsid = "RSID" in vcf.header.info
+    if not formats >= {"ES", "SE"}:
+        raise InputError(path, "is a VCF with no ES and SE fields", "Give a GWAS-VCF file.")
+    if not traits:
+        raise InputError(path, "is a VCF with no trait's column", "Give a GWAS-VCF file.")
+    fields = {name: f"%{name}" for name in ("CHROM", "POS", "ID", "REF", "ALT")}
+    if has_rsid:
+        fields["RSID"] = "%INFO/RSID"
+    for name in (*_REQUIRED, *(name for name in _OPTIONAL if name in formats)):
+        fields[name] = f"%{name}"
+    fields["trait"] = "%SAMPLE"
+    return list(fields), "[" + "\\t".join(fields.values()) + "\\n]"  # A row for each trait.
