@@ -49,18 +49,18 @@ _NOT_DATA = ("readme", "license", "md5")
 
 
 def is_archive(path: Path) -> bool:
-    with _explained(path), path.open("rb") as raw:
+    with _reporting_bad_file(path), path.open("rb") as raw:
         return _is_zip(raw) or _is_tar(_decompressed(path, raw))
 
 
 def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
     """Each wanted file of an archive, in order. A file that is no archive is its own member."""
-    with _explained(path):
+    with _reporting_bad_file(path):
         raw = path.open("rb")
 
     def chunks(stream: Any) -> Iterator[bytes]:
         size = 0
-        with _explained(path):
+        with _reporting_bad_file(path):
             # Chunks grow, so that work can start early.
             while chunk := stream.read(min(CHUNK_BYTES, max(_FIRST_CHUNK_BYTES, 3 * size))):
                 size += len(chunk)
@@ -69,7 +69,7 @@ def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
                     raise InputError(path, cause, "If that is right, unpack it yourself first.")
                 yield chunk
 
-    with raw, _explained(path):
+    with raw, _reporting_bad_file(path):
         for name, stream in _unpack(path, raw, wanted):
             yield name, chunks(stream)
 
@@ -85,7 +85,7 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
     if _is_zip(raw):
         with zipfile.ZipFile(raw) as archive:
             if "[Content_Types].xml" in archive.namelist():
-                for name, text in sheets(path, raw):
+                for name, text in _workbook_sheets(path, raw):
                     if is_data(name):
                         yield name, io.BytesIO(text)
                 return
@@ -103,7 +103,7 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
                 yield item.name, _decompressed(path, tar.extractfile(item))
 
 
-class _Peeked(io.RawIOBase):
+class _PeekedStream(io.RawIOBase):
     """A stream whose first bytes can be looked at and are still to be read."""
 
     def __init__(self, stream: Any) -> None:
@@ -127,13 +127,13 @@ def _is_zip(raw: Any) -> bool:
     return raw.peek(4).startswith(b"PK\x03\x04")
 
 
-def _is_tar(stream: _Peeked) -> bool:
+def _is_tar(stream: _PeekedStream) -> bool:
     return stream.head[257:262] == b"ustar"
 
 
-def _decompressed(path: Path, source: Any) -> _Peeked:
+def _decompressed(path: Path, source: Any) -> _PeekedStream:
     for _ in range(MAX_NESTING + 1):
-        stream = _Peeked(source)
+        stream = _PeekedStream(source)
         magic = next((magic for magic in _DECOMPRESSORS if stream.head.startswith(magic)), None)
         if magic is None:
             return stream
@@ -152,7 +152,7 @@ def _require_bgzf_end(path: Path, raw: Any) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _reporting_bad_file(path: Path) -> Iterator[None]:
     try:
         yield
     except GeneratorExit:  # At exit, the names below may be gone.
@@ -168,7 +168,7 @@ def _explained(path: Path) -> Iterator[None]:
 
 def read_chunks(path: Path) -> Iterator[bytes]:
     """The unpacked bytes of `path`, or of the one data file in it."""
-    for _, chunks in _chosen(path, None, str, "Unpack the one that is wanted"):
+    for _, chunks in _members_of_one_table(path, None, str, "Unpack the one that is wanted"):
         yield from chunks
 
 
@@ -178,10 +178,12 @@ def read_parts(path: Path, member: str | None) -> Iterator[Member]:
     def table_of(name: str) -> str:
         return member if member and is_pattern(member) else without_chromosome(name)
 
-    return _chosen(path, member, table_of, "Set `member`, or --member, to one of these")
+    return _members_of_one_table(
+        path, member, table_of, "Set `member`, or --member, to one of these"
+    )
 
 
-def _chosen(
+def _members_of_one_table(
     path: Path, member: str | None, table_of: Callable[[str], str], remedy: str
 ) -> Iterator[Member]:
     offered: dict[str, None] = {}
@@ -210,7 +212,7 @@ def _chosen(
     require_one(tables)
 
 
-def sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
+def _workbook_sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
     """The name and text of each visible sheet that holds anything."""
     import openpyxl  # Slow to import, and seldom needed.
 
@@ -221,14 +223,14 @@ def sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
         cause = "is an Office file, but no whole .xlsx workbook"
         raise InputError(path, cause, "Save the sheet as .xlsx or CSV.") from None
     for sheet in book.worksheets:
-        rows = _rows(sheet)
+        rows = _sheet_rows(sheet)
         if sheet.sheet_state == "visible" and any(map(any, rows)):
             text = io.StringIO()
             csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
             yield sheet.title, text.getvalue().encode()
 
 
-def _rows(sheet: Any) -> list[list[str]]:
+def _sheet_rows(sheet: Any) -> list[list[str]]:
     rows = [
         ["" if value is None else " ".join(str(value).split()) for value in row]
         for row in sheet.iter_rows(min_row=1, min_col=1, values_only=True)

@@ -31,7 +31,7 @@ class DelimitedTable:
         if header is None:
             raise InputError(path, "is empty", "Give a table with a header line.")
         self.names, self._separator = header.names, header.separator
-        self._scan, self._loading = False, Lock()
+        self._scanner_is_loaded, self._loading = False, Lock()
         self._first = b"\n".join(head[header.line + 1 :])
 
         sample = [line for line in lines[header.line + 1 :] if not is_filler(line)][:SAMPLE_ROWS]
@@ -67,7 +67,7 @@ class DelimitedTable:
             return frame, 0
         if self._single_spaced:
             batch = _without_stray_spaces(batch, len(self.names))
-        cells, malformed = _split(batch, separator, len(self.names))
+        cells, malformed = _split_rows(batch, separator, len(self.names))
         fields = pl.col("fields").list
         columns = {
             name: from_text(
@@ -86,11 +86,16 @@ class DelimitedTable:
             return None
         frame = None
         # The first thread to meet a large block loads the scanner. The others go on without it.
-        if self._scan or (len(block) > SCANNED_BYTES and self._loading.acquire(blocking=False)):
+        if self._scanner_is_loaded or (
+            len(block) > SCANNED_BYTES and self._loading.acquire(blocking=False)
+        ):
             from mrflow.files.scanner import scan
 
-            frame, self._scan = scan(block, self._separator, len(self.names), kinds), True
-        if frame is None and (frame := self._read_typed(block, kinds)) is None:
+            frame, self._scanner_is_loaded = (
+                scan(block, self._separator, len(self.names), kinds),
+                True,
+            )
+        if frame is None and (frame := self._parse_with_polars(block, kinds)) is None:
             return None
         padded = self._separator != PADDING and b" " in block
         columns = {name: pl.col(str(index)) for name, (index, _) in wanted.items()}
@@ -101,7 +106,7 @@ class DelimitedTable:
         }
         return frame.select(**columns)
 
-    def _read_typed(self, block: bytes, kinds: dict[int, Kind]) -> pl.DataFrame | None:
+    def _parse_with_polars(self, block: bytes, kinds: dict[int, Kind]) -> pl.DataFrame | None:
         width = len(self.names)
         try:
             frame = pl.read_csv(
@@ -148,7 +153,7 @@ def _without_padding(block: bytes) -> bytes:
     return data[~extra].tobytes().replace(b" \n", b"\n")
 
 
-def _split(block: bytes, separator: str, width: int) -> tuple[pl.DataFrame, int]:
+def _split_rows(block: bytes, separator: str, width: int) -> tuple[pl.DataFrame, int]:
     """Each row's fields as a list, without blank rows and comments, and the malformed count."""
     line, fields = pl.col("line"), pl.col("fields")
     lines = pl.DataFrame({"line": block.decode().split("\n")}).filter(

@@ -86,7 +86,7 @@ def _scan(
             start, slot = at, np.uint64(slots[column])
             ending = _NEWLINE if column == len(actions) - 1 else separator
             if actions[column] == _NUMBER:
-                value, at = _number(data, at)
+                value, at = _read_number(data, at)
                 numbers[slot, row] = value
                 if data[at] == ending and not np.isnan(value):
                     at += _ONE
@@ -96,9 +96,9 @@ def _scan(
             if data[at] != ending or odd == len(odd_cells):
                 return -1
             if actions[column] == _TEXT:
-                views[slot, row, 0], views[slot, row, 1] = _view(data, start, at)
+                views[slot, row, 0], views[slot, row, 1] = _string_view(data, start, at)
             elif actions[column] == _NUMBER:
-                odd_views[odd, 0], odd_views[odd, 1] = _view(data, start, at)
+                odd_views[odd, 0], odd_views[odd, 1] = _string_view(data, start, at)
                 odd_cells[odd, 0], odd_cells[odd, 1] = column, row
                 odd += 1
             at += _ONE
@@ -106,7 +106,7 @@ def _scan(
 
 
 @_inlined
-def _digits(data: np.ndarray, at: np.uint64, value: int) -> tuple[int, np.uint64]:
+def _read_digits(data: np.ndarray, at: np.uint64, value: int) -> tuple[int, np.uint64]:
     while np.uint8(data[at] - _ZERO) < 10:
         value = 10 * value + data[at] - _ZERO
         at += _ONE
@@ -114,21 +114,21 @@ def _digits(data: np.ndarray, at: np.uint64, value: int) -> tuple[int, np.uint64
 
 
 @_inlined
-def _number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
+def _read_number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
     """The number that starts at `at`, or NaN, and where it ends."""
     negative = data[at] == _MINUS
     start = at + np.uint64(negative)
-    whole, at = _digits(data, start, 0)
+    whole, at = _read_digits(data, start, 0)
     count, power = np.int64(at - start), np.int64(0)
     if data[at] == _POINT:
         start = at + _ONE
-        whole, at = _digits(data, start, whole)
+        whole, at = _read_digits(data, start, whole)
         power = -np.int64(at - start)
         count -= power
     if data[at] | 32 == _LOWER_E:
         sign = data[at + _ONE]
         start = at + _ONE + np.uint64(sign in (_MINUS, _PLUS))
-        exponent, at = _digits(data, start, 0)
+        exponent, at = _read_digits(data, start, 0)
         power += -exponent if sign == _MINUS else exponent
         count *= 0 < at - start < 4
     if not 0 < count <= _MOST_DIGITS or abs(power) >= len(_POWERS):
@@ -138,7 +138,7 @@ def _number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
 
 
 @_inlined
-def _view(data: np.ndarray, start: np.uint64, end: np.uint64) -> tuple[np.uint64, np.uint64]:
+def _string_view(data: np.ndarray, start: np.uint64, end: np.uint64) -> tuple[np.uint64, np.uint64]:
     """A length and the text, or a length, the first four bytes, a buffer number and an offset."""
     low, high = end - start, np.uint64(0)
     for at in range(start, min(end, start + _FOUR)):

@@ -13,13 +13,13 @@ MAX_LINE_BYTES = 1 << 20
 _AS_WINDOWS = "mrflow-cp1252"
 
 
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
+def _decode_as_windows(error: UnicodeError) -> tuple[str, int]:
     """Only the bytes that are no UTF-8, so that one stray byte garbles nothing else."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error(_AS_WINDOWS, _as_windows)
+codecs.register_error(_AS_WINDOWS, _decode_as_windows)
 
 
 def text_blocks(path: Path) -> Iterator[bytes]:
@@ -44,7 +44,7 @@ def as_text(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
     if encoding:
         stream = (text.encode() for text in codecs.iterdecode(stream, encoding, "replace"))
     for block in _whole_lines(path, stream):
-        yield _tidied(path, block)
+        yield _as_clean_utf8(path, block)
 
 
 def looks_like_web_page(head: bytes) -> bool:
@@ -97,7 +97,7 @@ def _has_long_line(block: bytes) -> bool:
     return False
 
 
-def _tidied(path: Path, block: bytes) -> bytes:
+def _as_clean_utf8(path: Path, block: bytes) -> bytes:
     if b"\0" in block:
         remedy = "Give an .xlsx workbook, or text: plain, or in gzip, bgzip, bzip2, xz, zip or tar."
         raise InputError(path, "holds binary data where text was expected", remedy)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrflow.sumstats.roles import EFFECT_ROLES, P_ROLES, says
+from mrflow.sumstats.roles import EFFECT_ROLES, P_ROLES, name_has
 from mrflow.sumstats.sample import Columns, Sample
 from mrflow.sumstats.statistics import CI_WIDTH
 
@@ -45,7 +45,7 @@ class Agreement(NamedTuple):
         return self.fails and not self.correlation > 0.8
 
 
-def agreement(values: Values, *, rounded: bool = True) -> Agreement:
+def measure_agreement(values: Values, *, rounded: bool = True) -> Agreement:
     """Of the first two that are there among the effect with its spread, the p-value and z.
 
     With `rounded`, allowance is made for how few digits the columns have.
@@ -180,20 +180,20 @@ def find_results(
     but those `taken`.
     """
     for by_name in (True, False) if by_values else (True,):
-        options = _Options(sample, settled, taken, by_name=by_name)
-        if found := list(_agreeing(sample, options, by_name=by_name)):
-            return _distinct(sample, found)
+        options = _Candidates(sample, settled, taken, by_name=by_name)
+        if found := list(_agreeing_results(sample, options, by_name=by_name)):
+            return _distinct_results(sample, found)
     return []
 
 
 def p_role(sample: Sample, at: int) -> str:
     """The scale of a column of p-values, when nothing else can show it."""
-    if says(sample.names[at], r"ln|lnp"):
+    if name_has(sample.names[at], r"ln|lnp"):
         return "ln_p"
-    return "mlog10p" if says(sample.names[at], r"\w*log\w*|n?lp") else "p"
+    return "mlog10p" if name_has(sample.names[at], r"\w*log\w*|n?lp") else "p"
 
 
-def akin(sample: Sample, candidates: list[int], columns: Columns) -> list[int]:
+def named_like_effect(sample: Sample, candidates: list[int], columns: Columns) -> list[int]:
     """Those whose names begin or end most like the effect's, as `N_women` does like `b_women`."""
     effect = "".join(sample.keys[columns[role]] for role in EFFECT_ROLES if role in columns)
 
@@ -209,7 +209,7 @@ def _shared_start(first: str, second: str) -> int:
     return sum(1 for _ in takewhile(bool, map(str.__eq__, first, second)))
 
 
-class _Options:
+class _Candidates:
     """The ways to fill each part of a result."""
 
     def __init__(self, sample: Sample, settled: Columns, taken: set[int], *, by_name: bool) -> None:
@@ -245,8 +245,8 @@ class _Options:
         self.z_scores = unless_settled(("z",), [{"z": at} for at in columns(("z",), -big, big)])
 
 
-def _agreeing(sample: Sample, options: _Options, *, by_name: bool) -> Iterator[Result]:
-    def verdicts(*slots: list[Columns]) -> Iterator[Result]:
+def _agreeing_results(sample: Sample, options: _Candidates, *, by_name: bool) -> Iterator[Result]:
+    def combinations_that_agree(*slots: list[Columns]) -> Iterator[Result]:
         if math.prod(map(len, slots)) > _MOST_TRIALS:
             return
         for parts in product(*slots):
@@ -256,19 +256,19 @@ def _agreeing(sample: Sample, options: _Options, *, by_name: bool) -> Iterator[R
             values = {role: column[:_ROWS] for role, column in sample.values(columns).items()}
             if {"ci_low", "ci_high"} <= set(columns) and not is_centred(values):
                 continue
-            fit = agreement(values, rounded=by_name)
+            fit = measure_agreement(values, rounded=by_name)
             # Among very many combinations of unnamed columns, some are close by chance.
-            if fit.is_close if by_name else fit.is_exact and _is_telling(fit.rows, values):
+            if fit.is_close if by_name else fit.is_exact and _is_informative(fit.rows, values):
                 yield Result(columns, fit.misfit)
 
-    found = list(verdicts(options.effects, options.spreads, options.tests))
+    found = list(combinations_that_agree(options.effects, options.spreads, options.tests))
     if not found and by_name:
-        found = list(verdicts(options.effects, options.spreads, options.z_scores))
-        found = found or list(verdicts(options.z_scores, options.tests))
+        found = list(combinations_that_agree(options.effects, options.spreads, options.z_scores))
+        found = found or list(combinations_that_agree(options.z_scores, options.tests))
     yield from found
 
 
-def _is_telling(rows: int, values: dict[str, np.ndarray]) -> bool:
+def _is_informative(rows: int, values: dict[str, np.ndarray]) -> bool:
     """Columns that hardly vary can agree by chance."""
     return rows >= MIN_ROWS and all(
         np.nanstd(values[role]) > 0.2 * abs(np.nanmean(values[role]))
@@ -277,7 +277,7 @@ def _is_telling(rows: int, values: dict[str, np.ndarray]) -> bool:
     )
 
 
-def _distinct(sample: Sample, found: list[Result]) -> list[Result]:
+def _distinct_results(sample: Sample, found: list[Result]) -> list[Result]:
     """The best fit of each effect. An odds ratio beside its logarithm is the same result."""
 
     def preference(result: Result) -> tuple:
@@ -297,7 +297,7 @@ def _distinct(sample: Sample, found: list[Result]) -> list[Result]:
     for result in best.values():
         if not any(_same_effects(sample, result, other) for other in kept):
             kept.append(result)
-    return sorted(kept, key=lambda it: (not says(sample.names[it.lead], _POOLED), it.lead))
+    return sorted(kept, key=lambda it: (not name_has(sample.names[it.lead], _POOLED), it.lead))
 
 
 def _same_effects(sample: Sample, first: Result, second: Result) -> bool:

@@ -10,7 +10,12 @@ import numpy as np
 
 from mrflow.errors import InputError, suggest
 from mrflow.files.header import name_key
-from mrflow.sumstats.agreement import agreement, akin, find_results, p_role
+from mrflow.sumstats.agreement import (
+    find_results,
+    measure_agreement,
+    named_like_effect,
+    p_role,
+)
 from mrflow.sumstats.layouts import PLAIN, Layout, choose_layout, columns_called, layouts
 from mrflow.sumstats.roles import (
     ALL_ROLES,
@@ -21,7 +26,7 @@ from mrflow.sumstats.roles import (
     ROLES,
     STATISTICS,
     is_overruled,
-    says,
+    name_has,
     stated_build,
     words_of,
 )
@@ -48,7 +53,9 @@ class Detection:
     inferred: set[str] = field(default_factory=set)  # Statistics that no exact name gave.
     unconfirmed: set[str] = field(default_factory=set)  # Roles that are only a proposal.
     rivals: list[int] = field(default_factory=list)  # The leading columns of other results.
-    frequency: int | None = None  # A frequency that does not say whose it is, and so is not used.
+    unassigned_frequency: int | None = (
+        None  # A frequency that does not say whose it is, and so is not used.
+    )
     remarks: list[str] = field(default_factory=list)
 
     @property
@@ -62,10 +69,14 @@ class Detection:
 
     def has_effect_columns(self) -> bool:
         """Whether it has effects at all, used or not."""
-        unused = {self.sample.hints[at] for at in self.free()} if self.layout.other_effects else ()
+        unused = (
+            {self.sample.hints[at] for at in self.unused_columns()}
+            if self.layout.other_effects
+            else ()
+        )
         return any(self.has(role) or role in unused for role in (*EFFECT_ROLES, "z"))
 
-    def free(self) -> list[int]:
+    def unused_columns(self) -> list[int]:
         """The filled columns that have no role."""
         taken = set(self.columns.values())
         every = range(len(self.sample.names))
@@ -100,14 +111,14 @@ class Detection:
     def scale(self) -> str | None:
         if self.layout.scale or not self.has("odds_ratio") or self.has("beta"):
             return self.layout.scale
-        return "log_hazard" if says(self.name("odds_ratio"), r"hr|hazard\w*") else "log_odds"
+        return "log_hazard" if name_has(self.name("odds_ratio"), r"hr|hazard\w*") else "log_odds"
 
     def all_remarks(self) -> list[str]:
         remarks = list(self.remarks)
         if self.layout.note and "effect_allele" not in self.named:
             remarks.insert(0, self.layout.note)
-        if self.frequency is not None:
-            name = self.sample.names[self.frequency]
+        if self.unassigned_frequency is not None:
+            name = self.sample.names[self.unassigned_frequency]
             remedy = f"If it is the effect allele's frequency, name it as eaf={name}."
             remarks.append(f"{name} is not used. {remedy}")
         return remarks
@@ -126,12 +137,12 @@ def detect(sample: Sample, *, layout_name: str | None, mapping: Mapping[str, str
     if found.layout.groups:
         _choose_group(found, named)
     _assign_by_name(found, named)
-    _follow_the_user(found, named)
-    fill_gaps(found)
+    _apply_named_columns(found, named)
+    _infer_missing_roles(found)
     if found.has("eaf") and is_per_cent(sample.numbers(found.columns["eaf"])):
         found.remarks.append(f"{found.name('eaf')} is taken to be in per cent.")
         found.columns["eaf_per_cent"] = found.columns.pop("eaf")
-    if "pos" in found.columns and sample.share(found.columns["pos"], r"[:_]") > 0:
+    if "pos" in found.columns and sample.share_matching(found.columns["pos"], r"[:_]") > 0:
         found.columns["locus"] = found.columns.pop("pos")
     return found
 
@@ -165,13 +176,15 @@ def _assign_by_name(found: Detection, named: Columns) -> None:
         if not matches or is_overruled(role, named):
             continue
         if role == "snp":
-            matches.sort(key=lambda at: (sample.is_empty(at), -round(sample.share(at, RSID), 2)))
+            matches.sort(
+                key=lambda at: (sample.is_empty(at), -round(sample.share_matching(at, RSID), 2))
+            )
             matches[1:] = [at for at in matches[1:] if not sample.is_constant(at)]
             found.columns |= dict(zip(("snp", "alias"), matches, strict=False))
             continue
         at = next((at for at in matches if not sample.is_empty(at)), matches[0])
         if sample.keys.count(sample.keys[at]) > 1 and role not in named:
-            raise sample.repeated(at)
+            raise sample.duplicate_name_error(at)
         found.columns[role] = at
     if found.layout.ask and "effect_allele" not in named:
         found.unconfirmed.add("effect_allele")
@@ -182,7 +195,7 @@ def _names_for(role: str, layout: Layout) -> str:
     return layout.roles.get(role, spec.names if layout is PLAIN or not spec.signed else "")
 
 
-def _follow_the_user(found: Detection, named: Columns) -> None:
+def _apply_named_columns(found: Detection, named: Columns) -> None:
     columns = found.columns
     detected, chosen = columns.get("effect_allele"), named.get("effect_allele")
     if detected is not None and chosen not in (None, detected):
@@ -203,28 +216,32 @@ def _follow_the_user(found: Detection, named: Columns) -> None:
     } | named
 
 
-def fill_gaps(found: Detection) -> None:
+def _infer_missing_roles(found: Detection) -> None:
     _infer_identity(found)
     _infer_statistics(found)
-    infer_alleles(found)
-    infer_frequency(found)
+    _infer_alleles(found)
+    _infer_frequency(found)
     _infer_sizes(found)
 
 
 def _infer_identity(found: Detection) -> None:
     sample, columns = found.sample, found.columns
-    free = [at for at in found.free() if not says(sample.names[at], _ANOTHER_VARIANT)]
+    free = [at for at in found.unused_columns() if not name_has(sample.names[at], _ANOTHER_VARIANT)]
     own = [at for at in free if at < sample.width]
-    rsids = [at for at in free if sample.share(at, RSID) > 0.5]
-    has_rsids = found.has("snp") and sample.share(columns["snp"], RSID) > 0
+    rsids = [at for at in free if sample.share_matching(at, RSID) > 0.5]
+    has_rsids = found.has("snp") and sample.share_matching(columns["snp"], RSID) > 0
     if rsids and not has_rsids and "snp" not in found.named:
         columns |= {"alias": columns["snp"]} if found.has("snp") else {}
         columns["snp"] = rsids[0]
     for role, pattern in (("chrom", _CHROMOSOME), ("pos", r"^[\d,. ]+$")):
-        fitting = [at for at in own if sample.hints[at] == role and sample.share(at, pattern) > 0.5]
+        fitting = [
+            at
+            for at in own
+            if sample.hints[at] == role and sample.share_matching(at, pattern) > 0.5
+        ]
         if fitting and not found.has(role):
             columns[role] = min(fitting, key=lambda at: stated_build(sample.names[at]) != "GRCh37")
-    if loci := [at for at in own if sample.share(at, _LOCUS) > 0.5]:
+    if loci := [at for at in own if sample.share_matching(at, _LOCUS) > 0.5]:
         if not found.has("snp"):
             columns["snp"] = loci[0]
         elif not found.has("pos") and sample.hints[loci[0]] in ("chrom", "pos"):
@@ -241,7 +258,7 @@ def _infer_statistics(found: Detection) -> None:
     taken = {at for role, at in found.columns.items() if role not in STATISTICS}
     results = find_results(found.sample, settled, taken)
     more = results[0].columns if results else {}
-    more = more | _only_hinted(found, settled | more)
+    more = more | _roles_by_name_alone(found, settled | more)
     found.rivals += [result.lead for result in results[1:]]
     for role, at in more.items():
         if role not in settled:
@@ -253,14 +270,14 @@ def _infer_statistics(found: Detection) -> None:
 
 def _is_plainly_the_effect(found: Detection, at: int) -> bool:
     """A column that was added to a known layout need not follow that layout's alleles."""
-    stated = says(found.name("effect_allele"), "effect") if found.has("effect_allele") else True
+    stated = name_has(found.name("effect_allele"), "effect") if found.has("effect_allele") else True
     return found.sample.hints[at] in EFFECT_ROLES and (not found.layout.roles or stated)
 
 
-def _only_hinted(found: Detection, settled: Columns) -> Columns:
+def _roles_by_name_alone(found: Detection, settled: Columns) -> Columns:
     """For what no agreement could show, such as an effect with no SE, the name must do."""
     sample, more = found.sample, {}
-    free = [at for at in found.free() if at not in settled.values()]
+    free = [at for at in found.unused_columns() if at not in settled.values()]
 
     def hinted(*hints: str, low: float = -np.inf) -> list[int]:
         return [
@@ -271,14 +288,14 @@ def _only_hinted(found: Detection, settled: Columns) -> Columns:
         more[str(sample.hints[effects[0]])] = effects[0]
         found.rivals += [at for at in effects[1:] if sample.hints[at] == sample.hints[effects[0]]]
     if settled.keys().isdisjoint(P_ROLES) and (tests := hinted("p")):
-        tests = akin(sample, tests, settled | more)
+        tests = named_like_effect(sample, tests, settled | more)
         more[p_role(sample, tests[0])] = tests[0]
         found.rivals += [at for at in tests[1:] if p_role(sample, at) == p_role(sample, tests[0])]
     if settled.keys().isdisjoint(("se", "ci_low")):
-        ways = [{"se": at} for at in akin(sample, hinted("se", low=0), settled | more)]
+        ways = [{"se": at} for at in named_like_effect(sample, hinted("se", low=0), settled | more)]
         limits = zip(hinted("ci_low"), hinted("ci_high"), strict=False)
         for way in [*ways, *({"ci_low": low, "ci_high": high} for low, high in limits)]:
-            if not agreement(sample.values(settled | more | way)).is_unrelated:
+            if not measure_agreement(sample.values(settled | more | way)).is_unrelated:
                 more |= way
                 break
     scores = [at for at in hinted("z") if np.nanmin(sample.numbers(at)) < 0]  # Not a chi-square.
@@ -301,15 +318,15 @@ def _infer_sizes(found: Detection) -> None:
             continue
         counts = [
             at
-            for at in found.free()
+            for at in found.unused_columns()
             if sample.hints[at] == role
             and _counts_people(sample.counts(at))
-            and not says(sample.names[at], r"miss\w*|ma|hom\w*|ref|alt|ac|count")
+            and not name_has(sample.names[at], r"miss\w*|ma|hom\w*|ref|alt|ac|count")
         ]
-        totals = [at for at in counts if not says(sample.names[at], r"n?eff\w*")]
-        if role == "n" and not totals and _has_counts(found):
+        totals = [at for at in counts if not name_has(sample.names[at], r"n?eff\w*")]
+        if role == "n" and not totals and _has_cases_and_controls(found):
             continue  # Cases and controls give the total, which an effective N is not.
-        if len(closest := akin(sample, totals or counts, found.columns)) == 1:
+        if len(closest := named_like_effect(sample, totals or counts, found.columns)) == 1:
             found.columns[role] = closest[0]
 
 
@@ -318,30 +335,30 @@ def _counts_people(counts: np.ndarray) -> bool:
     return len(counts) > 0 and _FEWEST_PEOPLE <= float(np.median(counts)) <= 1e9
 
 
-def _has_counts(found: Detection) -> bool:
+def _has_cases_and_controls(found: Detection) -> bool:
     return {"n_cases", "n_controls"} <= set(found.sample.hints)
 
 
-def infer_alleles(found: Detection) -> None:
+def _infer_alleles(found: Detection) -> None:
     sample, columns = found.sample, found.columns
-    candidates = [at for at in found.free() if sample.share(at, _ALLELE) > 0.8]
+    candidates = [at for at in found.unused_columns() if sample.share_matching(at, _ALLELE) > 0.8]
     if not found.has("effect_allele") and candidates:
-        stated = [at for at in candidates if _is_stated(sample, at)]
-        chosen = (stated or [min(candidates, key=lambda at: _unlikeliness(sample, at))])[0]
+        stated = [at for at in candidates if _is_named_effect_allele(sample, at)]
+        chosen = (stated or [min(candidates, key=lambda at: _effect_allele_rank(sample, at))])[0]
         columns["effect_allele"] = chosen
         candidates.remove(chosen)
         if len(stated) != 1 or found.layout.roles:
             found.unconfirmed.add("effect_allele")
     if found.has("effect_allele") and not found.has("other_allele", "ref"):
-        columns |= _partner(sample, columns["effect_allele"], candidates)
+        columns |= _other_allele_columns(sample, columns["effect_allele"], candidates)
 
 
-def _is_stated(sample: Sample, at: int) -> bool:
+def _is_named_effect_allele(sample: Sample, at: int) -> bool:
     name = sample.names[at]
-    return at < sample.width and says(name, _STATED) and not says(name, _OTHER)
+    return at < sample.width and name_has(name, _STATED) and not name_has(name, _OTHER)
 
 
-def _unlikeliness(sample: Sample, at: int) -> tuple[bool, ...]:
+def _effect_allele_rank(sample: Sample, at: int) -> tuple[bool, ...]:
     """Programs mostly give the effect for the allele whose frequency they give."""
     name, key = sample.names[at], sample.keys[at]
     frequencies = [sample.names[other] for other, hint in enumerate(sample.hints) if hint == "eaf"]
@@ -351,14 +368,14 @@ def _unlikeliness(sample: Sample, at: int) -> tuple[bool, ...]:
     )
     return (
         at >= sample.width,
-        not any(_mentions(frequency, name) for frequency in frequencies),
-        says(name, _OTHER) and at < sample.width,
-        not (says(name, _LIKELY) or is_alt),
+        not any(_names_allele(frequency, name) for frequency in frequencies),
+        name_has(name, _OTHER) and at < sample.width,
+        not (name_has(name, _LIKELY) or is_alt),
         key not in {first for first, _ in AMBIGUOUS_ALLELES},
     )
 
 
-def _partner(sample: Sample, effect: int, candidates: list[int]) -> dict[str, int]:
+def _other_allele_columns(sample: Sample, effect: int, candidates: list[int]) -> dict[str, int]:
     """A column that always differs from the effect allele, or a pair that always includes it."""
 
     def same(at: int) -> float:
@@ -370,7 +387,7 @@ def _partner(sample: Sample, effect: int, candidates: list[int]) -> dict[str, in
     differing = [at for at in candidates if same(at) < 0.02]
     named = [at for at in differing if at < sample.width and sample.keys[at] in usual]
     named += [
-        at for at in differing if at < sample.width and says(sample.names[at], r"other|non\w*")
+        at for at in differing if at < sample.width and name_has(sample.names[at], r"other|non\w*")
     ]
     if named:
         return {"other_allele": named[0]}
@@ -381,41 +398,42 @@ def _partner(sample: Sample, effect: int, candidates: list[int]) -> dict[str, in
     return {"other_allele": differing[0]} if differing else {}
 
 
-def infer_frequency(found: Detection) -> None:
+def _infer_frequency(found: Detection) -> None:
     """A frequency is used only if its name says that it is the effect allele's."""
     if found.has(*FREQUENCY_ROLES) or not found.has("effect_allele") or found.layout.other_effects:
         return
     sample, names = found.sample, found.sample.names
-    shares = [at for at in found.free() if sample.is_between(at, 0, 100)]
+    shares = [at for at in found.unused_columns() if sample.is_between(at, 0, 100)]
     other = found.name("other_allele") if found.has("other_allele") else ""
     candidates = [
         at
         for at in shares
         if sample.hints[at] == "eaf"
-        and not says(names[at], r"se|cases?|cas|non\w*|other|nea|oa")
-        and not _mentions(names[at], other)
+        and not name_has(names[at], r"se|cases?|cas|non\w*|other|nea|oa")
+        and not _names_allele(names[at], other)
     ]
-    candidates = akin(sample, candidates, found.columns)
+    candidates = named_like_effect(sample, candidates, found.columns)
     own = [
         at
         for at in candidates
-        if says(names[at], _OWN_FREQUENCY) or _mentions(names[at], found.name("effect_allele"))
+        if name_has(names[at], _OWN_FREQUENCY)
+        or _names_allele(names[at], found.name("effect_allele"))
     ]
-    minor_allele = [at for at in found.free() if sample.keys[at] == "minorallele"]
+    minor_allele = [at for at in found.unused_columns() if sample.keys[at] == "minorallele"]
     minor = [at for at in shares if sample.hints[at] == "maf" and sample.is_between(at, 0, 1)]
     if own:
         found.columns["eaf"] = own[0]
     elif minor_allele and len(minor) == 1:
         found.columns |= {"minor_allele": minor_allele[0], "maf": minor[0]}
     elif candidates and not _is_minor(sample.numbers(candidates[0])):
-        found.frequency = candidates[0]
+        found.unassigned_frequency = candidates[0]
 
 
-def _mentions(frequency: str, allele: str) -> bool:
+def _names_allele(frequency: str, allele: str) -> bool:
     """As `Freq1`, `A1FREQ` and `AF_Allele1` do Allele1, and `ALT_AF` does ALT."""
     if number := re.fullmatch(r"(?:a|allele) ?(\d)", words_of(allele)):
-        return says(frequency, rf"(a|allele ?|af|fre?q)?{number[1]}(f|fre?q)?")
-    return bool(allele) and says(frequency, rf"{re.escape(words_of(allele))}(fre?q|af)?")
+        return name_has(frequency, rf"(a|allele ?|af|fre?q)?{number[1]}(f|fre?q)?")
+    return bool(allele) and name_has(frequency, rf"{re.escape(words_of(allele))}(fre?q|af)?")
 
 
 def _is_minor(frequencies: np.ndarray) -> bool:

@@ -42,21 +42,25 @@ class Layout:
         return replace(self, signature=self.signature.replace("{group}", group), roles=roles)
 
     def groups_in(self, sample: Sample) -> list[str]:
-        return [group for group in self.groups.split() if not self.for_group(group).lacks(sample)]
+        return [
+            group
+            for group in self.groups.split()
+            if not self.for_group(group).missing_columns(sample)
+        ]
 
-    def lacks(self, sample: Sample) -> list[str]:
+    def missing_columns(self, sample: Sample) -> list[str]:
         return [name for name in self.signature.split() if not columns_called(name, sample)]
 
-    def objection(self, sample: Sample) -> str | None:
+    def mismatch(self, sample: Sample) -> str | None:
         """Why the file is not of this layout, if it is not."""
-        if not self.groups_in(sample) and (absent := self.lacks(sample)):
+        if not self.groups_in(sample) and (absent := self.missing_columns(sample)):
             return f"it lacks {', '.join(absent)}"
         if foreign := columns_called(self.unless, sample):
             return f"its column {sample.names[foreign[0]]} marks a source that differs"
         if self.only and sample.width > len(self.signature.split()):
             return "it has further columns"
         for name, pattern in self.values.items():
-            if sample.share(columns_called(name, sample)[0], pattern) < 0.5:
+            if sample.share_matching(columns_called(name, sample)[0], pattern) < 0.5:
                 return f"its {name} is written in another way"
         return None
 
@@ -77,12 +81,12 @@ def layouts() -> dict[str, Layout]:
 def choose_layout(sample: Sample, wanted: str | None) -> Layout:
     """The layout that `format` names, or else the most specific one that fits."""
     if wanted is None:
-        fitting = [layout for layout in layouts().values() if not layout.objection(sample)]
+        fitting = [layout for layout in layouts().values() if not layout.mismatch(sample)]
         return max(fitting, key=_specificity, default=PLAIN)
     known = layouts() | {PLAIN.name: PLAIN}
     if wanted not in known:
         raise InputError(sample.path, f"there is no format '{wanted}'", suggest(wanted, known))
-    if objection := known[wanted].objection(sample):
+    if objection := known[wanted].mismatch(sample):
         cause = f"is not in the format '{wanted}': {objection}"
         raise InputError(sample.path, cause, "Check the file, or remove `format` from its entry.")
     return known[wanted]

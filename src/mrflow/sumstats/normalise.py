@@ -91,19 +91,19 @@ def readable(batch: pl.DataFrame) -> pl.DataFrame:
     ).fill_nan(None)
 
 
-def _text(frame: pl.DataFrame, name: str) -> pl.Series:
+def _text_or_null(frame: pl.DataFrame, name: str) -> pl.Series:
     return frame[name] if name in frame.columns else variants.no_text(frame.height)
 
 
 def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
-    rsid, name = variants.encode_ids(_text(frame, "snp"))
+    rsid, name = variants.encode_ids(_text_or_null(frame, "snp"))
     if "alias" in frame.columns and rsid.has_nulls():
         second_rsid, second_name = variants.encode_ids(frame["alias"])
         rsid = rsid.fill_null(second_rsid)
         name = pl.select(name=pl.when(rsid.is_null()).then(name.fill_null(second_name)))["name"]
-    chrom = variants.encode_chromosomes(_text(frame, "chrom"))
-    pos = frame["pos"] if "pos" in frame.columns else _text(frame, "pos").cast(pl.UInt32)
-    for text in (_text(frame, "locus"), name):
+    chrom = variants.encode_chromosomes(_text_or_null(frame, "chrom"))
+    pos = frame["pos"] if "pos" in frame.columns else _text_or_null(frame, "pos").cast(pl.UInt32)
+    for text in (_text_or_null(frame, "locus"), name):
         if text.count() and (chrom.has_nulls() or pos.has_nulls()):
             stated_chrom, stated_pos = variants.parse_loci(text)
             chrom, pos = chrom.fill_null(stated_chrom), pos.fill_null(stated_pos)
@@ -111,7 +111,7 @@ def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_alleles(frame: pl.DataFrame) -> pl.DataFrame:
-    text = {name: _text(frame, name) for name in _ALLELE_TEXT}
+    text = {name: _text_or_null(frame, name) for name in _ALLELE_TEXT}
     effect, other = map(variants.encode_alleles, text.values())
     return frame.with_columns(effect=effect, other=other, **text)
 
@@ -155,20 +155,20 @@ def derived_roles(
     roles: set[str], layout: Layout, entry: Mapping[str, Any], *, zero_based: bool
 ) -> dict[str, pl.Expr]:
     """An expression for each role that the columns of `roles` complete or give."""
-    derived = _sizes(roles, entry)
+    derived = _sample_sizes(roles, entry)
     if {"effect_allele", "ref", "alt"} <= roles:
         ref_is_effect = _upper("effect_allele") == _upper("ref")
         partner = pl.when(ref_is_effect).then("alt").otherwise("ref")
-        derived["other_allele"] = _filling("other_allele", roles, partner)
+        derived["other_allele"] = _gaps_filled("other_allele", roles, partner)
     if {"effect_allele", "minor_allele", "maf"} <= roles:
         is_minor, maf = _upper("effect_allele") == _upper("minor_allele"), pl.col("maf")
-        derived["eaf"] = _filling(
+        derived["eaf"] = _gaps_filled(
             "eaf", roles, pl.when(is_minor).then(maf).when(~is_minor).then(1 - maf)
         )
     if "eaf_per_cent" in roles:
         derived["eaf"] = pl.col("eaf_per_cent") / 100
     if "allele_count" in roles and "n" in derived:
-        derived["eaf"] = _filling("eaf", roles, pl.col("allele_count") / (2 * derived["n"]))
+        derived["eaf"] = _gaps_filled("eaf", roles, pl.col("allele_count") / (2 * derived["n"]))
     if "chrom" in roles and layout.chromosomes:
         codes = {str(code): name for code, name in layout.chromosomes.items()}
         derived["chrom"] = pl.col("chrom").replace(codes)
@@ -177,7 +177,7 @@ def derived_roles(
     return derived
 
 
-def _sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Expr]:
+def _sample_sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Expr]:
     def given(role: str) -> list[pl.Expr]:
         return [pl.lit(entry[role], pl.Float64)] if entry.get(role) else []
 
@@ -205,7 +205,7 @@ def _sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Expr]:
     }
 
 
-def _filling(role: str, roles: set[str], rule: pl.Expr) -> pl.Expr:
+def _gaps_filled(role: str, roles: set[str], rule: pl.Expr) -> pl.Expr:
     return pl.coalesce(role, rule) if role in roles else rule
 
 

@@ -66,7 +66,7 @@ def parse_rsids(source: Path, target: Path) -> None:
                 other=variants.encode_alleles(rows["ref"]),
                 rsid=variants.encode_ids(rows["rsid"])[0],
             )
-            writer.write(rows.select("rsid", key=_key()).drop_nulls())
+            writer.write(rows.select("rsid", key=_variant_key()).drop_nulls())
 
 
 class RsidLookup:
@@ -79,14 +79,14 @@ class RsidLookup:
     def apply(self, gwas: pl.DataFrame) -> pl.DataFrame:
         if len(self._keys) == 0:
             return gwas
-        keys = gwas.select(_key().fill_null(-1)).to_series().to_numpy()
+        keys = gwas.select(_variant_key().fill_null(-1)).to_series().to_numpy()
         at = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
         found = pl.when(pl.Series(self._keys[at] == keys)).then(pl.Series(self._rsids[at]))
         named = gwas.with_columns(rsid=pl.coalesce("rsid", found))
         return named.with_columns(name=pl.when(pl.col("rsid").is_null()).then("name"))
 
 
-def _key() -> pl.Expr:
+def _variant_key() -> pl.Expr:
     """Null for indels, whose codes do not tell them apart and which are never instruments."""
     chrom, pos, other, effect = (
         pl.col(name).cast(pl.Int64) for name in ("chrom", "pos", "other", "effect")

@@ -11,7 +11,7 @@ import yaml
 
 from mrflow.errors import InputError
 from mrflow.files.header import name_key
-from mrflow.sumstats.agreement import MIN_ROWS, agreement, find_results, is_centred
+from mrflow.sumstats.agreement import MIN_ROWS, find_results, is_centred, measure_agreement
 from mrflow.sumstats.detection import Detection, detect
 from mrflow.sumstats.roles import EFFECT_ROLES, P_ROLES, ROLES, STATISTICS, is_overruled
 from mrflow.sumstats.sample import Columns
@@ -47,10 +47,12 @@ def as_error(found: Detection, questions: Sequence[Question], entry: Mapping) ->
         answer["columns"] = _whole_mapping(found, corrections, entry)
     if where := {name: value for it in questions for name, value in it.where.items()}:
         answer["where"] = dict(entry.get("where") or {}) | where
-    return InputError(found.sample.path, first.cause, " ".join(sentences) + how_to_say(answer))
+    return InputError(
+        found.sample.path, first.cause, " ".join(sentences) + _as_flags_and_yaml(answer)
+    )
 
 
-def how_to_say(answer: Mapping[str, Mapping[str, str]]) -> str:
+def _as_flags_and_yaml(answer: Mapping[str, Mapping[str, str]]) -> str:
     """`columns` and `where`, both for the command line and for datasets.yaml."""
     if not answer:
         return ""
@@ -85,8 +87,8 @@ def _whole_mapping(found: Detection, corrections: Mapping[str, str], entry: Mapp
         )
     names = found.names()
     names |= {role: names[form] for form, role in _NAMED_AS.items() if form in names}
-    if found.frequency is not None:
-        names["eaf"] = found.sample.names[found.frequency]
+    if found.unassigned_frequency is not None:
+        names["eaf"] = found.sample.names[found.unassigned_frequency]
     if "se" in names:  # The others would add nothing.
         names = {
             role: name for role, name in names.items() if role not in ("z", "ci_low", "ci_high")
@@ -94,9 +96,9 @@ def _whole_mapping(found: Detection, corrections: Mapping[str, str], entry: Mapp
     return {role: names[role] for role in ROLES if role in names}
 
 
-def lacks(found: Detection) -> Iterator[Question]:
+def essential_questions(found: Detection) -> Iterator[Question]:
     """What leaves the file of no use at all."""
-    among = f"among its columns ({found.sample.listed()})"
+    among = f"among its columns ({found.sample.listed_names()})"
     if not found.has("snp", "locus") and not (found.has("chrom") and found.has("pos")):
         yield Question(f"has no variant ID or position {among}", f"{_NAME_IT} snp.")
         return
@@ -119,7 +121,7 @@ def _several_results(found: Detection) -> Question:
     return Question(cause, advice, effects_only=has_plain_p, columns={})
 
 
-def doubts(found: Detection, entry: Mapping[str, Any]) -> Iterator[Question]:
+def effect_questions(found: Detection, entry: Mapping[str, Any]) -> Iterator[Question]:
     """What keeps the file from giving effects, though it can select instruments."""
     if not found.has(*EFFECT_ROLES, "z"):
         yield _no_effect(found)
@@ -135,7 +137,11 @@ def doubts(found: Detection, entry: Mapping[str, Any]) -> Iterator[Question]:
 
 def _no_effect(found: Detection) -> Question:
     sample = found.sample
-    unused = [sample.names[at] for at in found.free() if sample.hints[at] in (*EFFECT_ROLES, "z")]
+    unused = [
+        sample.names[at]
+        for at in found.unused_columns()
+        if sample.hints[at] in (*EFFECT_ROLES, "z")
+    ]
     if unused and found.layout.other_effects:
         cause = f"has effects only under {unused[0]}, which cannot be trusted"
         return Question(cause, found.layout.other_effects, effects_only=True)
@@ -143,7 +149,8 @@ def _no_effect(found: Detection) -> Question:
     cause = (
         f"has no effects, since {' and '.join(empty)} is empty"
         if empty
-        else f"has no effects, since no column ({sample.listed()}) looks like a beta, ratio or z"
+        else f"has no effects, since no column ({sample.listed_names()}) "
+        "looks like a beta, ratio or z"
     )
     advice = "It can select instruments. As an exposure or outcome, use the study's full results."
     if not empty and found.has("effect_allele"):
@@ -153,7 +160,7 @@ def _no_effect(found: Detection) -> Question:
 
 def _effect_allele(found: Detection) -> Question | None:
     if not found.has("effect_allele"):
-        cause = f"has effects, but none of its columns ({found.sample.listed()}) is an allele"
+        cause = f"has effects, but none of its columns ({found.sample.listed_names()}) is an allele"
         advice = "Add a column effect_allele, with the allele that each signed effect is for."
         return Question(cause, advice, effects_only=True)
     if "effect_allele" not in found.unconfirmed:
@@ -165,7 +172,7 @@ def _effect_allele(found: Detection) -> Question | None:
     advice += ", and then give this mapping."
     if found.has("other_allele"):
         advice += f" If it is for {found.name('other_allele')}, swap the two alleles"
-        has_frequency = found.has("eaf") or found.frequency is not None
+        has_frequency = found.has("eaf") or found.unassigned_frequency is not None
         advice += ", and keep eaf only if it is that allele's." if has_frequency else "."
     return Question(f"needs its effect allele confirmed: {cause}", advice, True, columns={})
 
@@ -174,7 +181,7 @@ def _rival_effect_allele(found: Detection) -> Question | None:
     """A known layout, to which someone added a column that says otherwise."""
     sample = found.sample
     stated = set(map(name_key, ROLES["effect_allele"].names.split()))
-    rivals = [at for at in found.free() if sample.keys[at] in stated]
+    rivals = [at for at in found.unused_columns() if sample.keys[at] in stated]
     if not rivals or found.layout.other_effects:  # A harmonised file keeps the submitted alleles.
         return None
     used, rival = (sample.text(at) for at in (found.columns["effect_allele"], rivals[0]))
@@ -224,31 +231,31 @@ def _only_z(found: Detection, entry: Mapping[str, Any]) -> Question | None:
     return None
 
 
-def set_aside_strangers(found: Detection) -> None:
+def ignore_unrelated_statistics(found: Detection) -> None:
     """Stop using a z-score or an interval that belongs to another test, where others can serve."""
     result, values = found.result(), found.sample.values
     if result.keys().isdisjoint(EFFECT_ROLES):
         return
-    effect, p = _only(result, *EFFECT_ROLES), _only(result, *P_ROLES)
+    effect, p = _subset(result, *EFFECT_ROLES), _subset(result, *P_ROLES)
     strangers = []
-    if "z" in result and (judge := p or (_only(result, "se") and effect | _only(result, "se"))):
-        strangers += ["z"] if agreement(values(judge | _only(result, "z"))).fails else []
-    if p and (interval := _only(result, "ci_low", "ci_high")):
+    if "z" in result and (judge := p or (_subset(result, "se") and effect | _subset(result, "se"))):
+        strangers += ["z"] if measure_agreement(values(judge | _subset(result, "z"))).fails else []
+    if p and (interval := _subset(result, "ci_low", "ci_high")):
         own = values(effect | interval | p)
-        strangers += list(interval) if agreement(own).fails and not is_centred(own) else []
+        strangers += list(interval) if measure_agreement(own).fails and not is_centred(own) else []
     for role in strangers:
         if role not in found.named:
             found.remarks.append(f"{found.name(role)} is not used: it disagrees with the others.")
             del found.columns[role]
 
 
-def set_aside_odds_ratios(found: Detection) -> None:
+def ignore_doubtful_beta(found: Detection) -> None:
     """Where only p-values are wanted, a doubtful effect is no reason to refuse the file."""
     if _odds_ratios_as_beta(found):
         del found.columns["beta"]
 
 
-def inconsistencies(found: Detection) -> Iterator[Question]:
+def consistency_questions(found: Detection) -> Iterator[Question]:
     """At most one, since each would make the later ones fire too."""
     checks = (
         _not_alleles,
@@ -269,7 +276,7 @@ def _not_alleles(found: Detection) -> Question | None:
     for role in _ALLELE_ROLES:
         if (
             found.has(role)
-            and sample.share(found.columns[role], r"^rs\d|^[-+]?\d*\.\d|^\d\d") > 0.5
+            and sample.share_matching(found.columns[role], r"^rs\d|^[-+]?\d*\.\d|^\d\d") > 0.5
         ):
             example = sample.text(found.columns[role]).drop_nulls()[0]
             cause = f"has '{example}' under {found.name(role)}, which is no allele"
@@ -292,7 +299,7 @@ def _same_alleles(found: Detection) -> Question | None:
 def _odds_ratios_as_beta(found: Detection) -> Question | None:
     if not found.has("beta"):
         return None
-    values = found.sample.values(_only(found.result(), "beta", "se", *P_ROLES))
+    values = found.sample.values(_subset(found.result(), "beta", "se", *P_ROLES))
     if not are_odds_ratios(pl.DataFrame(values, nan_to_null=True)):
         return None
     cause = f"gives '{found.name('beta')}' as beta, but {LIKE_ODDS_RATIOS}"
@@ -316,12 +323,12 @@ def _wrong_scale(found: Detection) -> Question | None:
     """The p-values fit the other columns only when they are taken on another scale."""
     result, values = found.result(), found.sample.values
     given = next((role for role in P_ROLES if role in result), None)
-    fit = agreement(values(result))
+    fit = measure_agreement(values(result))
     if given is None or (fit.misfit < 0.1 and _is_in_range(found)):
         return None
     rest = {role: at for role, at in result.items() if role != given}
     for scale in P_ROLES:
-        other = agreement(values(rest | {scale: result[given]}))
+        other = measure_agreement(values(rest | {scale: result[given]}))
         enough = other.rows >= MIN_ROWS or not _is_in_range(found)
         if scale != given and other.is_exact and enough and other.rows >= fit.rows:
             name = found.name(given)
@@ -347,7 +354,8 @@ def _not_p_values(found: Detection) -> Question | None:
     cause = f"has values under '{name}' that are not between 0 and 1, and so are no p-values"
     rest = {role: at for role, at in result.items() if role != "p"}
     fits = {
-        role: agreement(found.sample.values(rest | {role: result["p"]})) for role in P_ROLES[1:]
+        role: measure_agreement(found.sample.values(rest | {role: result["p"]}))
+        for role in P_ROLES[1:]
     }
     scale = min(fits, key=lambda role: fits[role].misfit)
     if fits[scale].fails:
@@ -360,7 +368,7 @@ def _not_p_values(found: Detection) -> Question | None:
 
 def _different_tests(found: Detection) -> Question | None:
     sample, result = found.sample, found.result()
-    fit = agreement(sample.values(result))
+    fit = measure_agreement(sample.values(result))
     used = [role for role in result if role != "z" or result.keys().isdisjoint(("se", "ci_low"))]
     if not fit.fails:
         return None
@@ -370,11 +378,11 @@ def _different_tests(found: Detection) -> Question | None:
         f"{', '.join(map(found.name, used))} are not the result of one test"
     )
     taken = {at for role, at in found.columns.items() if role not in STATISTICS}
-    for settled in (_only(result, *EFFECT_ROLES), _only(result, *P_ROLES), {}):
+    for settled in (_subset(result, *EFFECT_ROLES), _subset(result, *P_ROLES), {}):
         if found.layout.other_effects and settled.keys().isdisjoint(EFFECT_ROLES):
             continue
         for other in find_results(sample, settled, taken, by_values=False):
-            if agreement(sample.values(other.columns)).is_exact:
+            if measure_agreement(sample.values(other.columns)).is_exact:
                 names = {role: sample.names[at] for role, at in other.columns.items()}
                 roles = ", ".join(f"{name} as {role}" for role, name in names.items())
                 return Question(cause, f"They agree with {roles}.", columns=names)
@@ -384,5 +392,5 @@ def _different_tests(found: Detection) -> Question | None:
     return Question(cause, advice, columns={})
 
 
-def _only(columns: Columns, *roles: str) -> Columns:
+def _subset(columns: Columns, *roles: str) -> Columns:
     return {role: columns[role] for role in roles if role in columns}

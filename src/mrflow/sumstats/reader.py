@@ -11,25 +11,25 @@ from mrflow.files.catalog_meta import read_meta
 from mrflow.files.columns import Kind, present
 from mrflow.files.header import name_key
 from mrflow.files.parallel import in_threads
-from mrflow.sumstats.agreement import agreement
+from mrflow.sumstats.agreement import measure_agreement
 from mrflow.sumstats.detection import Detection, detect, known_names
 from mrflow.sumstats.normalise import SCHEMA, derived_roles, normalise, readable
 from mrflow.sumstats.questions import (
     MEND_THE_HEADER,
     Question,
     as_error,
-    doubts,
-    inconsistencies,
-    lacks,
-    set_aside_odds_ratios,
-    set_aside_strangers,
+    consistency_questions,
+    effect_questions,
+    essential_questions,
+    ignore_doubtful_beta,
+    ignore_unrelated_statistics,
 )
 from mrflow.sumstats.roles import ALL_ROLES, EFFECT_ROLES, P_ROLES
-from mrflow.sumstats.sample import Sample, WithParts
-from mrflow.sumstats.source import Batch, FirstRows, Stacked, Undecided, gwas_files
+from mrflow.sumstats.sample import Sample, TableWithParts
+from mrflow.sumstats.source import Batch, FirstRows, StackedTables, Undecided, gwas_files
 from mrflow.sumstats.statistics import SMALLEST_EXACT_P
 from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NOT_CHOSEN, UNSIGNED, Summary, Tally
-from mrflow.sumstats.traits import Traits
+from mrflow.sumstats.traits import TraitWatcher
 
 _ROWS_CHECKED = 500  # Of each batch.
 
@@ -63,7 +63,7 @@ class GwasReader:
     ) -> None:
         files = gwas_files(source) if isinstance(source, Path) else source
         self._entry, self._threads = entry, threads
-        self._table, self._found, self._traits, doubt = examine(
+        self._table, self._found, self._traits, doubt = _examine(
             files, entry, p_only=p_only, limit=limit
         )
         found, meta = self._found, read_meta(files[0])
@@ -76,7 +76,7 @@ class GwasReader:
         )
         self._filled = {*found.filled, *self._derived}
         self._result = found.result()
-        self._agreed = agreement(found.sample.values(self._result)).is_close
+        self._agreed = measure_agreement(found.sample.values(self._result)).is_close
 
         only_z = found.has("z") and not found.has("beta", "odds_ratio")
         self.has_effect_columns = found.has_effect_columns()
@@ -101,13 +101,13 @@ class GwasReader:
         total, negative = self.summary.tally, False
         first_variants: dict[str, pl.Series] = {}
         for batch in in_threads(self._convert, self._table.batches(), self._threads):
-            self._ask(self._traits.watch(batch.chosen, batch.met))
+            self._raise_question(self._traits.watch(batch.chosen, batch.met))
             if batch.part not in first_variants:
                 self._require_new_variants(batch, first_variants)
             total.add(batch.tally)
             negative = negative or (batch.rows["beta"] < 0).any()
             yield batch.rows
-        self._ask(self._traits.repeats())
+        self._raise_question(self._traits.check_repeats())
         self._require_rows()
         if len(first_variants) > 1:
             total.notes[f"read from {len(first_variants)} files"] = total.rows
@@ -119,18 +119,18 @@ class GwasReader:
         if "p" in frame.columns and (frame["p"] < SMALLEST_EXACT_P).any():
             text = self._table.parse(batch, self._wanted | {"p": (self._wanted["p"][0], Kind.TEXT)})
             frame = frame.with_columns(p_text=text[0]["p"])
-        chosen, met = self._traits.chosen(frame)
+        chosen, met = self._traits.apply_where(frame)
         rows = chosen.lazy().with_columns(**self._derived).collect() if self._derived else chosen
         rows, tally = normalise(rows, filled=self._filled, needs_effects=self._needs_effects)
         tally.drop_unread(NOT_CHOSEN, frame.height - chosen.height)
         tally.drop_unread(MALFORMED, malformed)
-        tally.checked, tally.at_odds = self._check(batch.part, chosen)
-        return _Converted(batch.part, rows, tally, self._traits.telling(chosen), met)
+        tally.checked, tally.at_odds = self._check_agreement(batch.part, chosen)
+        return _Converted(batch.part, rows, tally, self._traits.watched_columns(chosen), met)
 
-    def _check(self, part: str, rows: pl.DataFrame) -> tuple[int, int]:
+    def _check_agreement(self, part: str, rows: pl.DataFrame) -> tuple[int, int]:
         """How many rows were compared, and how many disagree. Columns can shift in mid-file."""
         step = 1 + rows.height // _ROWS_CHECKED
-        fit = agreement({role: rows[role].to_numpy()[::step] for role in self._result})
+        fit = measure_agreement({role: rows[role].to_numpy()[::step] for role in self._result})
         named = self._found.named >= set(self._result)
         if self._agreed and fit.rows >= 50 and fit.is_unrelated and not named:
             names = ", ".join(map(self._found.name, self._result))
@@ -139,7 +139,7 @@ class GwasReader:
             raise InputError(self._table.path, cause, remedy)
         return fit.rows, fit.odd
 
-    def _ask(self, question: Question | None) -> None:
+    def _raise_question(self, question: Question | None) -> None:
         if question:
             raise as_error(self._found, [question], self._entry)
 
@@ -157,7 +157,7 @@ class GwasReader:
         """A header with no rows is a GWAS with no hits. Rows that are all dropped are a fault."""
         total = self.summary.tally
         if total.rows and total.dropped[NOT_CHOSEN] == total.rows:
-            raise self._traits.nothing_chosen()
+            raise self._traits.nothing_chosen_error()
         if total.rows and total.kept == 0:
             reasons = "; ".join(f"{count:,}: {why}" for why, count in total.dropped.items())
             cause = f"has no usable rows ({reasons})"
@@ -165,28 +165,30 @@ class GwasReader:
             raise InputError(self._table.path, cause, remedy)
 
 
-class Examined(NamedTuple):
-    table: WithParts
+class _Examined(NamedTuple):
+    table: TableWithParts
     found: Detection
-    traits: Traits
+    traits: TraitWatcher
     no_effects: InputError | None  # The error to raise if it is used as exposure or outcome.
 
 
-def examine(
+def _examine(
     files: Sequence[Path],
     entry: Mapping[str, Any],
     *,
     p_only: bool = False,
     limit: FirstRows | None = None,
-) -> Examined:
+) -> _Examined:
     """Raises one error with every question, if any keeps the file from selecting instruments."""
     mapping, where = entry.get("columns") or {}, entry.get("where") or {}
     family = [entry["traits"]] if entry.get("traits") else []
     known = known_names() | set(map(name_key, (*mapping.values(), *where, *family)))
 
-    def opened() -> WithParts:
+    def opened() -> TableWithParts:
         member = entry.get("member")
-        return WithParts(Stacked(files, member, lambda name: name_key(name) in known, limit))
+        return TableWithParts(
+            StackedTables(files, member, lambda name: name_key(name) in known, limit)
+        )
 
     def detected(sample: Sample) -> Detection:
         return detect(sample, layout_name=entry.get("format"), mapping=mapping)
@@ -195,31 +197,33 @@ def examine(
     found = detected(Sample(table, table.sample))
     if (further := _fuller_batch(found, opened, limit)) is not None:
         found = detected(Sample(table, further))
-    set_aside_strangers(found)
+    ignore_unrelated_statistics(found)
     if p_only and found.has(*P_ROLES):
-        set_aside_odds_ratios(found)
+        ignore_doubtful_beta(found)
 
-    questions = [*lacks(found), *inconsistencies(found)]
+    questions = [*essential_questions(found), *consistency_questions(found)]
     if found.result() and (question := _several_traits(table, found, entry)):
         questions.append(question)
     if found.sample.height and (found.has_effect_columns() or not questions):
-        questions += doubts(found, entry)
+        questions += effect_questions(found, entry)
     error = as_error(found, questions, entry) if questions else None
     if error and not all(question.effects_only for question in questions):
         raise error
-    return Examined(table, found, Traits(found, entry), error)
+    return _Examined(table, found, TraitWatcher(found, entry), error)
 
 
 def _several_traits(
-    table: WithParts, found: Detection, entry: Mapping[str, Any]
+    table: TableWithParts, found: Detection, entry: Mapping[str, Any]
 ) -> Question | None:
-    traits = Traits(found, entry)
+    traits = TraitWatcher(found, entry)
     wanted = {role: (at, ALL_ROLES[role].kind) for role, at in found.columns.items()}
-    return traits.watch(*traits.chosen(table.parse(table.sample, {**wanted, **traits.wanted})[0]))
+    return traits.watch(
+        *traits.apply_where(table.parse(table.sample, {**wanted, **traits.wanted})[0])
+    )
 
 
 def _fuller_batch(
-    found: Detection, opened: Callable[[], WithParts], limit: FirstRows | None
+    found: Detection, opened: Callable[[], TableWithParts], limit: FirstRows | None
 ) -> Any:
     """A later batch to judge by, if the first rows lack something vital that later rows have."""
     lacking = [roles for roles in _VITAL if not found.has(*roles) or not found.sample.height]

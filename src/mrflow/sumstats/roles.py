@@ -135,14 +135,14 @@ def words_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
-def says(name: str, rule: str) -> bool:
+def name_has(name: str, rule: str) -> bool:
     """Whether `rule` matches whole words of the name."""
     return re.search(rf"\b({rule})\b", words_of(name)) is not None
 
 
 def hinted_role(name: str) -> str | None:
     """`p` stands for a p-value on any scale, and "" for a column that is no result."""
-    return next((role for role, rule in _RULES.items() if says(name, rule)), None)
+    return next((role for role, rule in _RULES.items() if name_has(name, rule)), None)
 
 
 def stated_build(text: str) -> str | None:

@@ -11,7 +11,7 @@ import polars as pl
 from mrflow.errors import InputError, suggest
 from mrflow.files.columns import DTYPES, ColumnSource, Kind, Wanted, from_text, present
 from mrflow.files.header import name_key
-from mrflow.sumstats.roles import hinted_role, says
+from mrflow.sumstats.roles import hinted_role, name_has
 
 _NUMBER = r"[-+–]?\d*\.?\d+(?:[eE][-+]?\d+)?"
 _ID = r"(?i)^(?:chr)?(?:\d\d?|XY?|Y|MT?)[:_-]\d+[:_-][ACGT]+[:_/-][ACGT]+(?:$|[:_-])"
@@ -34,7 +34,7 @@ class Part(NamedTuple):
     extract: Callable[[pl.Expr], pl.Expr]
 
 
-class WithParts:
+class TableWithParts:
     """A column source whose `names` go on, after the file's own, with the parts of its cells."""
 
     def __init__(self, table: ColumnSource) -> None:
@@ -45,7 +45,7 @@ class WithParts:
         self._parts = [
             part
             for at, name in enumerate(table.names)
-            for part in _parts(at, name, rows[str(at)].drop_nulls())
+            for part in _parts_of_column(at, name, rows[str(at)].drop_nulls())
         ]
         self.names = table.names + [f"{table.names[p.column]}.{p.name}" for p in self._parts]
         self.hints = [*map(hinted_role, table.names), *(part.hint for part in self._parts)]
@@ -68,7 +68,7 @@ class WithParts:
         return frame.lazy().with_columns(**extracted).collect() if extracted else frame, malformed
 
 
-def _parts(at: int, name: str, cells: pl.Series) -> list[Part]:
+def _parts_of_column(at: int, name: str, cells: pl.Series) -> list[Part]:
     if all(_PLAIN_CELL.fullmatch(cell) for cell in cells):
         return []
 
@@ -80,7 +80,7 @@ def _parts(at: int, name: str, cells: pl.Series) -> list[Part]:
 
     # Most files that name variants by position give rsIDs to some.
     if len(ids := cells.filter(cells.str.contains(_ID))) > len(cells) / 10:
-        return [Part(at, part, "", _field(ids, index)) for index, part in enumerate(_ID_PARTS)]
+        return [Part(at, part, "", _id_field(ids, index)) for index, part in enumerate(_ID_PARTS)]
     if mostly(_INNER_RSID):
         return [Part(at, "rsid", "", group(_INNER_RSID, 1))]
     if mostly(_ALLELES):
@@ -104,13 +104,13 @@ def _parts(at: int, name: str, cells: pl.Series) -> list[Part]:
 
 
 def _may_be_interval(name: str) -> bool:
-    return says(name, r"\d*ci\d*|conf\w*|interval|95") or hinted_role(name) in (
+    return name_has(name, r"\d*ci\d*|conf\w*|interval|95") or hinted_role(name) in (
         "beta",
         "odds_ratio",
     )
 
 
-def _field(ids: pl.Series, index: int) -> Callable[[pl.Expr], pl.Expr]:
+def _id_field(ids: pl.Series, index: int) -> Callable[[pl.Expr], pl.Expr]:
     """Splitting on one mark is several times as fast as a regular expression."""
     first, *others = [mark for mark in ":_/-" if ids.str.contains(mark, literal=True).any()]
 
@@ -123,7 +123,7 @@ def _field(ids: pl.Series, index: int) -> Callable[[pl.Expr], pl.Expr]:
 
 
 class Sample:
-    def __init__(self, table: WithParts, batch: Any) -> None:
+    def __init__(self, table: TableWithParts, batch: Any) -> None:
         self.path, self.names, self.hints = table.path, table.names, list(table.hints)
         self.width = table.width  # Later columns are parts of cells.
         self.keys = [name_key(name) for name in self.names]
@@ -155,7 +155,7 @@ class Sample:
     def is_constant(self, at: int) -> bool:
         return self.text(at).count() > 1 and self.text(at).drop_nulls().n_unique() == 1
 
-    def share(self, at: int, pattern: str) -> float:
+    def share_matching(self, at: int, pattern: str) -> float:
         """Of the filled cells, those that match."""
         cells = self.text(at).drop_nulls()
         return int(cells.str.contains(pattern).sum()) / max(1, len(cells))
@@ -173,13 +173,13 @@ class Sample:
             if len(found) == 1:
                 return found[0]
             if found:
-                raise self.repeated(found[0])
+                raise self.duplicate_name_error(found[0])
         cause = f"has no column '{name}' for {purpose}"
         raise InputError(self.path, cause, suggest(name, self.names))
 
-    def repeated(self, at: int) -> InputError:
+    def duplicate_name_error(self, at: int) -> InputError:
         cause = f"has two columns called '{self.names[at]}'"
         return InputError(self.path, cause, "Rename the one that should not be used.")
 
-    def listed(self) -> str:
+    def listed_names(self) -> str:
         return shorten(", ".join(self.names[: self.width]), 400, placeholder=" ...")

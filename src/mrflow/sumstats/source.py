@@ -76,7 +76,7 @@ def gwas_files(path: Path) -> Sequence[Path]:
     raise InputError(path, "matches no file", "Check the path.")
 
 
-class Stacked:
+class StackedTables:
     """Several tables with the same columns, as one column source. Each is opened in its turn."""
 
     def __init__(
@@ -89,7 +89,10 @@ class Stacked:
         self._limit = limit
         parts = limit.parts if limit else read_parts
         self._tables = (
-            (str(file if name == file.name else file / name), _open(file, chunks, is_known, limit))
+            (
+                str(file if name == file.name else file / name),
+                _open_table(file, chunks, is_known, limit),
+            )
             for file in files
             for name, chunks in parts(file, member)
         )
@@ -118,7 +121,7 @@ class Stacked:
         return batch.table.parse(batch.rows, wanted)
 
 
-def _open(
+def _open_table(
     path: Path, chunks: Iterator[bytes], is_known: Callable[[str], bool], limit: FirstRows | None
 ) -> ColumnSource:
     head = next(chunks, b"")
@@ -126,16 +129,16 @@ def _open(
         return ParquetTable(path)
     blocks = None if head.startswith(b"BCF\x02") else as_text(path, chain([head], chunks))
     if limit:
-        blocks = limit.blocks(blocks or bcf_as_text(path))
+        blocks = limit.blocks(blocks or _bcf_as_text(path))
     first = next(blocks, b"") if blocks else b""
     if blocks is None or first[:16].lower() == b"##fileformat=vcf":
-        blocks = vcf_as_table(path, blocks and chain([first], blocks))
+        blocks = _vcf_as_table(path, blocks and chain([first], blocks))
     else:
         blocks = chain([first], blocks)
     return DelimitedTable(path, blocks, is_known)
 
 
-def vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
+def _vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
     """Blocks of tab-separated text with a header. `text` is None for BCF."""
     import pysam.bcftools  # pysam is slow to import, and seldom needed.
 
@@ -147,13 +150,13 @@ def vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
             arguments = ("-u", "-f", query, "-o", str(table), str(source.absolute()))
             pysam.bcftools.query(*arguments, catch_stdout=False)
         except (pysam.SamtoolsError, OSError, ValueError) as error:
-            raise _invalid(path, error) from None
+            raise _invalid_vcf(path, error) from None
         blocks = text_blocks(table)
         yield "\t".join(names).encode() + b"\n" + next(blocks, b"")
         yield from blocks
 
 
-def bcf_as_text(path: Path) -> Iterator[bytes]:
+def _bcf_as_text(path: Path) -> Iterator[bytes]:
     """Blocks of VCF. Slower than bcftools, but it can be stopped early."""
     import pysam
 
@@ -163,10 +166,10 @@ def bcf_as_text(path: Path) -> Iterator[bytes]:
             while block := "".join(map(str, islice(bcf, _BLOCK_RECORDS))):
                 yield block.encode()
     except (OSError, ValueError) as error:
-        raise _invalid(path, error) from None
+        raise _invalid_vcf(path, error) from None
 
 
-def _invalid(path: Path, error: Exception) -> InputError:
+def _invalid_vcf(path: Path, error: Exception) -> InputError:
     cause = f"is not valid VCF ({str(error).strip()[-300:]})"
     return InputError(path, cause, "Check it with bcftools, or fetch it again.")
 

@@ -28,7 +28,7 @@ _LISTED = 5
 _ROWS_REMEMBERED = 250_000
 
 
-class Traits:
+class TraitWatcher:
     """Reads the columns that tell traits apart. `chosen` is safe in threads; `watch` is not."""
 
     def __init__(self, found: Detection, entry: Mapping[str, Any]) -> None:
@@ -37,14 +37,15 @@ class Traits:
         self._family = sample.index_of(family, "`traits`") if family else None
         self._where = {sample.index_of(name, "`where`"): str(it) for name, it in where.items()}
         named = {*self._where, self._family}
-        free = [at for at in found.free() if at < sample.width and at not in named]
+        free = [at for at in found.unused_columns() if at < sample.width and at not in named]
         self._plain = [at for at in free if _TRAIT.fullmatch(sample.keys[at])]
         if found.has("trait") and found.columns["trait"] not in named:
             self._plain.insert(0, found.columns["trait"])
         self._maybe = [
             at
             for at in free
-            if _MAYBE_TRAIT.fullmatch(sample.keys[at]) and not sample.share(at, r"^[-+]?\d*\.\d+$")
+            if _MAYBE_TRAIT.fullmatch(sample.keys[at])
+            and not sample.share_matching(at, r"^[-+]?\d*\.\d+$")
         ]
         if any(_TRAIT.fullmatch(sample.keys[at]) and it == ANY for at, it in self._where.items()):
             self._plain = []
@@ -63,7 +64,7 @@ class Traits:
             self.wanted = {**self.wanted, "member": (self._family, Kind.TEXT)}
             self._variant.append("member")
 
-    def chosen(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    def apply_where(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The rows that `where` keeps or that are blank there, and the values that it met."""
         tests = [
             _equals(pl.col(_column(at)), value) for at, value in self._where.items() if value != ANY
@@ -74,7 +75,7 @@ class Traits:
         kept = rows.with_columns(chosen=pl.all_horizontal(tests))
         return kept.filter(pl.col("chosen").fill_null(True)), met
 
-    def telling(self, rows: pl.DataFrame) -> pl.DataFrame:
+    def watched_columns(self, rows: pl.DataFrame) -> pl.DataFrame:
         """All that `watch` needs of the rows, so that the rest can be freed."""
         return rows if self._maybe else rows[list(self.wanted)]
 
@@ -88,34 +89,34 @@ class Traits:
                 values |= dict.fromkeys(distinct.to_series().drop_nulls())
         for at in self._plain:
             if len(self._values[at]) > 1:
-                return self._ask(at, list(self._values[at]), "")
+                return self._question(at, list(self._values[at]), "")
         if not self._maybe:
             return None
-        hashes = {name: pl.struct(roles).hash() for name, roles in self._parts().items()}
+        hashes = {name: pl.struct(roles).hash() for name, roles in self._hashed_roles().items()}
         sampled = self._sampled(rows.select(*map(_column, self._maybe), **hashes))
         # As text, the labels would keep their whole block of the file in memory.
         self._hashes.append(sampled.cast({pl.String: pl.Categorical}))
         # Comparing each time that the rows have doubled keeps the cost in proportion to them.
-        return self.repeats() if sum(map(len, self._hashes)) > 2 * self._checked else None
+        return self.check_repeats() if sum(map(len, self._hashes)) > 2 * self._checked else None
 
-    def repeats(self) -> Question | None:
+    def check_repeats(self) -> Question | None:
         """Whether variants come again with another result and another gene, probe or the like."""
         if not self._hashes:
             return None
         rows = pl.concat(self._hashes)
         self._remember(rows)
         repeated = rows.filter(pl.col("variant").is_duplicated()).unique(
-            list(self._parts()), maintain_order=True
+            list(self._hashed_roles()), maintain_order=True
         )
         for at in self._maybe:
             label = pl.col(_column(at))
             again = repeated.filter(label.drop_nulls().n_unique().over("variant") > 1)
             if again.height > 0.01 * rows.height:
                 values = again[_column(at)].drop_nulls().unique(maintain_order=True)
-                return self._ask(at, values.to_list(), ", for the same variants")
+                return self._question(at, values.to_list(), ", for the same variants")
         return None
 
-    def nothing_chosen(self) -> InputError:
+    def nothing_chosen_error(self) -> InputError:
         for at, value in self._where.items():
             if value != ANY and value not in self._values[at]:
                 cause = f"has no row whose {self._sample.names[at]} is '{value}'"
@@ -143,10 +144,10 @@ class Traits:
         mixed = self._of_members.filter(pl.any_horizontal(count > 1 for count in counts))
         return mixed.filter(pl.col("member") == pl.col("member").first())
 
-    def _parts(self) -> dict[str, list[str]]:
+    def _hashed_roles(self) -> dict[str, list[str]]:
         return {"variant": self._variant, "result": self._result}
 
-    def _ask(self, at: int, values: list[str], how: str) -> Question:
+    def _question(self, at: int, values: list[str], how: str) -> Question:
         name, shown = self._sample.names[at], ", ".join(values[:_LISTED])
         more = ", ..." if len(values) > _LISTED else ""
         cause = (
