@@ -1,4 +1,8 @@
-"""How IDs, chromosomes and alleles are stored, in GWAS and panels alike."""
+"""The compact codes for variant IDs, chromosomes and alleles that GWAS and panels share.
+
+Both are stored with the same integer codes, so that millions of variants can be matched without
+comparing text.
+"""
 
 import numpy as np
 import polars as pl
@@ -18,13 +22,13 @@ _LOCUS = r"(?i)^(?:chr)?(?<chrom>\d{1,2}|XY|X|Y|MT|M)[:_-](?<pos>\d+)(?:\D|$)"
 
 
 def encode_ids(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """`rsid`, the number of an rsID, and `name`, the text of any other ID."""
+    """Split IDs into `rsid`, the number of each rsID, and `name`, the text of any other ID."""
     rsid = ids.str.slice(2).cast(pl.UInt32, strict=False).alias("rsid")
     odd = (rsid.is_null() | ~ids.str.starts_with("rs")).arg_true()
     if odd.is_empty():
         return rsid, no_text(len(ids)).alias("name")
     rest = ids.gather(odd)
-    # Such as RS12, "rs12,rs34" and rs12:345:A:G.
+    # These rarer spellings still hold an rsID: RS12, "rs12,rs34" and rs12:345:A:G.
     numbers = rest.str.extract(r"(?i)^rs(\d+)(?:[,;:_ ]|$)").cast(pl.UInt32, strict=False)
     named = np.zeros(len(ids), dtype=bool)
     named[odd.filter(numbers.is_null() & ~rest.str.to_uppercase().is_in(MISSING))] = True
@@ -32,17 +36,21 @@ def encode_ids(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 
 def no_text(rows: int) -> pl.Series:
+    """Return a text column of `rows` nulls."""
     return pl.Series(dtype=pl.String).clear(rows)
 
 
 def id_text() -> pl.Expr:
-    """The ID of each row of a stored table, or its position where it has none."""
+    """Return the ID of each stored row, or `chrom:pos` for a row that has no ID."""
     place = pl.format("{}:{}", chromosome_text(), "pos")
     return pl.coalesce("rs" + pl.col("rsid").cast(pl.String), "name", place)
 
 
 def encode_chromosomes(names: pl.Series) -> pl.Series:
-    """`chr1` and `01` are 1; `X`, `chrX` and `23` are 23; an unplaced contig is null."""
+    """Return PLINK's number for each chromosome, or null for an unplaced contig.
+
+    `chr1` and `01` become 1. `X`, `chrX` and `23` become 23.
+    """
     codes = names.cast(pl.UInt8, strict=False)
     if codes.null_count() > names.null_count():
         spellings = names.unique().drop_nulls()
@@ -53,17 +61,20 @@ def encode_chromosomes(names: pl.Series) -> pl.Series:
 
 
 def chromosome_text() -> pl.Expr:
+    """Return the stored column `chrom` as text, with X, Y, XY and MT in place of 23 to 26."""
     return pl.col("chrom").cast(pl.String).replace(_CHROMOSOME_TEXT)
 
 
 def parse_loci(text: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """`chrom` and `pos` from text such as chr1:123, chr9_456 or 1:123:A:G."""
+    """Return `chrom` and `pos` from text such as chr1:123, chr9_456 or 1:123:A:G."""
     parts = text.str.extract_groups(_LOCUS).struct.unnest()
     return encode_chromosomes(parts["chrom"]), parts["pos"].cast(pl.UInt32, strict=False)
 
 
 def encode_alleles(alleles: pl.Series) -> pl.Series:
-    letters = alleles.cast(pl.Binary).bin.reinterpret(dtype=pl.UInt8)  # Null unless of one byte.
+    """Return the code of each allele. An indel is `NOT_A_BASE`, and a missing allele `UNKNOWN`."""
+    # An allele of more than one byte becomes null here.
+    letters = alleles.cast(pl.Binary).bin.reinterpret(dtype=pl.UInt8)
     codes = np.frombuffer(bytearray(letters.fill_null(0).to_numpy()).translate(_CODES), np.uint8)
     if (odd := np.flatnonzero((codes == UNKNOWN) & alleles.is_not_null().to_numpy())).size:
         missing = alleles.gather(odd).str.to_uppercase().is_in(_NO_ALLELE)
@@ -72,8 +83,10 @@ def encode_alleles(alleles: pl.Series) -> pl.Series:
 
 
 def allele_text(code: str) -> pl.Expr:
+    """Return the letter of each base in the column `code`, and null for any other allele."""
     return pl.col(code).replace_strict(ALLELE_TEXT, default=None, return_dtype=pl.String)
 
 
 def minor_frequency(frequency: np.ndarray) -> np.ndarray:
+    """Return the frequency of the rarer allele, given that of either allele."""
     return np.minimum(frequency, 1 - frequency)

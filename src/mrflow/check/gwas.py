@@ -1,4 +1,4 @@
-"""The first rows of a GWAS, through the reader that a run uses."""
+"""This module checks a GWAS by passing its first rows through the reader that a run uses."""
 
 import zipfile
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from mrflow.sumstats.summary import AT_ODDS, NOT_CHOSEN, UNSIGNED, Summary
 
 
 def check_gwas(path: Path, need: Need, findings: Findings) -> None:
-    """Raises if no study can use it. Anything less goes to `findings`."""
+    """Raise an InputError if no study can use the GWAS, and add lesser faults to `findings`."""
     for file in gwas_files(path):
         _require_within_reach(file, need.entry.get("member"))
     limit = FirstRows()
@@ -27,7 +27,8 @@ def check_gwas(path: Path, need: Need, findings: Findings) -> None:
         for rows in reader:
             with_rsid += rows["rsid"].count()
     except InputError:
-        # At its end the reader refuses a file that gave no row, but later rows may be used.
+        # The reader refuses a file that gave no usable row. Here it saw only the first rows, and
+        # later ones may be usable.
         if not (limit.is_finished and limit.is_cut and summary.tally.kept == 0):
             raise
     if summary.no_effects and need.effects_for:
@@ -43,6 +44,7 @@ def check_gwas(path: Path, need: Need, findings: Findings) -> None:
 
 
 def _require_within_reach(file: Path, member: str | None) -> None:
+    """Raise Undecided if the member is too far into a large tar to be reached quickly."""
     if member and is_archive(file) and not zipfile.is_zipfile(file):
         names, is_whole = listing(file)
         if not is_whole and not any(matches(member, name) for name in names):
@@ -51,6 +53,7 @@ def _require_within_reach(file: Path, member: str | None) -> None:
 
 
 def _notes(summary: Summary, need: Need) -> Iterator[str]:
+    """Yield what the user should know about a GWAS that can be used."""
     tally = summary.tally
     if not tally.rows:
         yield "has a header and no rows, so its studies will have no instruments."
@@ -65,6 +68,7 @@ def _notes(summary: Summary, need: Need) -> Iterator[str]:
 
 
 def _stays_on_another_build(path: Path, summary: Summary, need: Need) -> bool:
+    """Return whether the GWAS is on another build than a panel, and a run would not lift it."""
     entry = need.entry
     if "build" in entry or "rsids" in entry or summary.build is None:
         return False

@@ -1,1 +1,1 @@
-"""Bytes, text and tables, however they were saved. Nothing here knows about genetics."""
+"""This package reads and writes bytes, text and tables, however they were saved."""

@@ -1,4 +1,9 @@
-"""Streaming a file out of any nest of gzip, bgzip, bzip2, xz, zip and tar, known by content."""
+"""This module streams files out of gzip, bgzip, bzip2, xz, zip, tar and Excel workbooks.
+
+Containers may be nested, and are recognised by their first bytes, because names are often wrong. A
+workbook counts as an archive whose members are its sheets. Any fault of a file is raised as an
+InputError.
+"""
 
 import bz2
 import csv
@@ -21,7 +26,7 @@ from mrflow.errors import InputError
 from mrflow.files.patterns import is_pattern, matches, without_chromosome
 
 MAX_NESTING = 4
-MAX_EXPANSION = 200  # Summary statistics shrink 3 to 10 times.
+MAX_EXPANSION = 200  # Real summary statistics compress only 3 to 10 times.
 EXPANSION_ALLOWANCE = 64 << 20
 CHUNK_BYTES = 16 << 20
 _FIRST_CHUNK_BYTES = 2 << 20
@@ -49,19 +54,24 @@ _NOT_DATA = ("readme", "license", "md5")
 
 
 def is_archive(path: Path) -> bool:
+    """Return whether the file is a zip, or a tar that may be compressed."""
     with _reporting_bad_file(path), path.open("rb") as raw:
         return _is_zip(raw) or _is_tar(_decompressed(path, raw))
 
 
 def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
-    """Each wanted file of an archive, in order. A file that is no archive is its own member."""
+    """Yield the name and unpacked chunks of each member whose name `wanted` accepts.
+
+    A file that is no archive is its own only member. Read a member's chunks before asking for the
+    next member, because a tar can be read only forwards.
+    """
     with _reporting_bad_file(path):
         raw = path.open("rb")
 
     def chunks(stream: Any) -> Iterator[bytes]:
         size = 0
         with _reporting_bad_file(path):
-            # Chunks grow, so that work can start early.
+            # The first chunks are small, so that parsing can start early.
             while chunk := stream.read(min(CHUNK_BYTES, max(_FIRST_CHUNK_BYTES, 3 * size))):
                 size += len(chunk)
                 if size > max(EXPANSION_ALLOWANCE, MAX_EXPANSION * raw.tell()):
@@ -75,6 +85,8 @@ def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
 
 
 def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tuple[str, Any]]:
+    """Yield the name and decompressed stream of each wanted member that is not hidden."""
+
     def is_data(name: str) -> bool:
         hidden = name.startswith("__MACOSX/") or PurePosixPath(name).name.startswith(".")
         return not hidden and wanted(name)
@@ -104,7 +116,7 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
 
 
 class _PeekedStream(io.RawIOBase):
-    """A stream whose first bytes can be looked at and are still to be read."""
+    """This wrapper shows a stream's first bytes as `head`, and still returns them from `read`."""
 
     def __init__(self, stream: Any) -> None:
         self._stream = stream
@@ -132,6 +144,7 @@ def _is_tar(stream: _PeekedStream) -> bool:
 
 
 def _decompressed(path: Path, source: Any) -> _PeekedStream:
+    """Return the stream with every layer of compression removed."""
     for _ in range(MAX_NESTING + 1):
         stream = _PeekedStream(source)
         magic = next((magic for magic in _DECOMPRESSORS if stream.head.startswith(magic)), None)
@@ -142,7 +155,11 @@ def _decompressed(path: Path, source: Any) -> _PeekedStream:
 
 
 def _require_bgzf_end(path: Path, raw: Any) -> None:
-    """A bgzip file cut between blocks is valid gzip: only its end marker shows the loss."""
+    """Raise EOFError if a bgzip file lacks its end marker.
+
+    A bgzip file that was cut between two blocks is still valid gzip, so nothing else shows that
+    rows were lost.
+    """
     head = raw.read(14)
     if head.startswith(_BGZF_START) and head.endswith(b"BC"):
         raw.seek(max(0, path.stat().st_size - len(_BGZF_END)))
@@ -153,13 +170,15 @@ def _require_bgzf_end(path: Path, raw: Any) -> None:
 
 @contextmanager
 def _reporting_bad_file(path: Path) -> Iterator[None]:
+    """Turn the errors of opening and unpacking `path` into an InputError."""
     try:
         yield
-    except GeneratorExit:  # At exit, the names below may be gone.
+    except GeneratorExit:  # When Python exits, the names in the clauses below may be gone.
         raise
     except _DAMAGE as error:
         raise InputError(path, f"is cut short or damaged ({error})", "Fetch it again.") from None
-    except (NotImplementedError, RuntimeError) as error:  # How zipfile refuses a member.
+    # zipfile raises these for an unknown compression method or a password.
+    except (NotImplementedError, RuntimeError) as error:
         raise InputError(path, f"cannot be unpacked ({error})", "Unpack it yourself.") from None
     except OSError as error:
         cause = f"cannot be read ({error.strerror or error})"
@@ -167,13 +186,16 @@ def _reporting_bad_file(path: Path) -> Iterator[None]:
 
 
 def read_chunks(path: Path) -> Iterator[bytes]:
-    """The unpacked bytes of `path`, or of the one data file in it."""
+    """Yield the unpacked bytes of `path`, or of the one data file inside it."""
     for _, chunks in _members_of_one_table(path, None, str, "Unpack the one that is wanted"):
         yield from chunks
 
 
 def read_parts(path: Path, member: str | None) -> Iterator[Member]:
-    """The files of one table: those that `member` names, or else one, or one a chromosome."""
+    """Yield the members that make up one table, which may have a file for each chromosome.
+
+    `member` names them, or is a pattern for them. Without it, the archive must hold only one table.
+    """
 
     def table_of(name: str) -> str:
         return member if member and is_pattern(member) else without_chromosome(name)
@@ -186,6 +208,7 @@ def read_parts(path: Path, member: str | None) -> Iterator[Member]:
 def _members_of_one_table(
     path: Path, member: str | None, table_of: Callable[[str], str], remedy: str
 ) -> Iterator[Member]:
+    """Yield the chosen members, and raise unless `table_of` puts them all in one table."""
     offered: dict[str, None] = {}
 
     def wanted(name: str) -> bool:
@@ -202,7 +225,8 @@ def _members_of_one_table(
             choices = list(dict.fromkeys(map(without_chromosome, offered)))
             raise InputError(path, cause, f"{remedy}: {', '.join(choices[:20])}.")
 
-    if path.is_file() and zipfile.is_zipfile(path):  # Its members are known before any is read.
+    # A zip has an index, so it can be refused before any member is read.
+    if path.is_file() and zipfile.is_zipfile(path):
         require_one({table_of(name) for name, _ in read_members(path, wanted)})
     tables = set()
     for name, chunks in read_members(path, wanted):
@@ -213,11 +237,12 @@ def _members_of_one_table(
 
 
 def _workbook_sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
-    """The name and text of each visible sheet that holds anything."""
-    import openpyxl  # Slow to import, and seldom needed.
+    """Yield the name and tab-separated text of each visible sheet that is not empty."""
+    import openpyxl  # openpyxl is slow to import, and seldom needed.
 
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of styles, which do not matter here.
+        # openpyxl warns of styles, which do not matter here.
+        with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(file, data_only=True)
     except (KeyError, OSError, ParseError, TypeError, ValueError):
         cause = "is an Office file, but no whole .xlsx workbook"
@@ -235,7 +260,7 @@ def _sheet_rows(sheet: Any) -> list[list[str]]:
         ["" if value is None else " ".join(str(value).split()) for value in row]
         for row in sheet.iter_rows(min_row=1, min_col=1, values_only=True)
     ]
-    # A cell that is merged down a column, such as a trait's name, holds for each of its rows.
+    # A cell that is merged down a column, such as a trait's name, applies to each of its rows.
     for merged in sheet.merged_cells.ranges:
         for row in rows[merged.min_row : merged.max_row]:
             row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]

@@ -1,4 +1,4 @@
-"""The `-meta.yaml` that the GWAS Catalog keeps beside each file."""
+"""This module reads the `-meta.yaml` file that the GWAS Catalog keeps beside each GWAS."""
 
 import re
 from pathlib import Path
@@ -9,16 +9,23 @@ _BUILDS = {"GRCh37": r"grch37|hg19", "GRCh38": r"grch38|hg38", "NCBI36": r"ncbi3
 
 
 class CatalogMeta(NamedTuple):
+    """The metadata states a file's genome build, and whether its positions count from 0."""
+
     build: str | None = None
     zero_based: bool = False
 
 
 def meta_file(data: Path) -> Path:
+    """Return where the metadata of a data file would be."""
     return data.with_name(data.name + SUFFIX)
 
 
 def read_meta(data: Path) -> CatalogMeta:
-    """Empty if there is no such file. Only two lines matter, so the rest may be faulty YAML."""
+    """Return the metadata beside a data file, or the defaults if there is none.
+
+    Only two lines matter, and they are found without a YAML parser, so that a fault elsewhere in
+    the metadata does no harm.
+    """
     beside = (meta_file(data), meta_file(data.resolve()))  # A download is read through a link.
     if (file := next(filter(Path.is_file, beside), None)) is None:
         return CatalogMeta()

@@ -1,4 +1,8 @@
-"""Reading chosen columns of a large table, in batches, as text or numbers."""
+"""This module defines how chosen columns of a large table are read, in batches.
+
+`ColumnSource` is the interface. `ParquetTable` implements it here, and `delimited.py` does so for
+text. Both convert cells with `from_text`, so that they agree on what is a number.
+"""
 
 from collections.abc import Iterator, Mapping
 from enum import Enum, auto
@@ -11,9 +15,10 @@ from mrflow.errors import InputError
 from mrflow.files.header import MISSING
 
 SAMPLE_ROWS = 2000
-# A source may add this column, true where a row ends early and so may have shifted.
+# A source may add a column of this name. It is true where a row has too few cells, so that its
+# values may have shifted.
 SHORT_ROW = "short_row"
-# As journals print numbers: 1.2 × 10⁻⁸, and a dash for a minus sign.
+# Journals print numbers as 1.2 × 10⁻⁸, and use a dash for a minus sign.
 _TIMES_TEN = r" ?[×xX*] ?10\^?"
 _TYPESET = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻–‐", "0123456789---", strict=True))
 _TYPESET |= dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))
@@ -22,13 +27,15 @@ _BATCH_ROWS = 200_000
 
 
 class Kind(Enum):
+    """A column is read as one of these kinds of value."""
+
     TEXT = auto()
     NUMBER = auto()
-    COUNT = auto()  # A number that may have thousands separators.
-    WHOLE = auto()  # A count that is an integer.
+    COUNT = auto()  # A count may have thousands separators.
+    WHOLE = auto()  # This is a count that is stored as an integer.
 
 
-# Output name -> (column index, kind)
+# This maps the name of each output column to the index and kind of the file's column.
 Wanted = Mapping[str, tuple[int, Kind]]
 DTYPES = {
     Kind.TEXT: pl.String,
@@ -39,24 +46,30 @@ DTYPES = {
 
 
 class ColumnSource(Protocol):
+    """A column source yields raw batches in order, which can then be parsed in any thread."""
+
     path: Path
     names: list[str]
-    sample: Any  # The first rows, as a batch.
+    sample: Any  # This batch holds the first rows.
 
     def batches(self) -> Iterator[Any]: ...
 
     def parse(self, batch: Any, wanted: Wanted) -> tuple[pl.DataFrame, int]:
-        """The wanted columns, and how many malformed rows were left out. Safe in threads."""
+        """Return the wanted columns, and the number of malformed rows that were left out."""
         ...
 
 
 def present(text: pl.Expr) -> pl.Expr:
-    """Null for every usual spelling of missing."""
+    """Return the text, with null in place of every usual spelling of a missing value."""
     return pl.when(~text.str.to_uppercase().is_in(MISSING)).then(text)
 
 
 def from_text(text: pl.Expr, kind: Kind, *, decimal_comma: bool = False) -> pl.Expr:
-    """A cell as people and spreadsheets write it. What is no number becomes null."""
+    """Convert cells as people and spreadsheets write them. A cell that does not fit is null.
+
+    This accepts decimal commas, `<0.001`, `1.2 × 10⁻⁸` and, in counts, thousands separators. With
+    `decimal_comma`, a point in a count separates thousands.
+    """
     text = text.str.strip_chars(' \t"')
     if kind is Kind.TEXT:
         return pl.when(text != "").then(text)
@@ -70,6 +83,8 @@ def from_text(text: pl.Expr, kind: Kind, *, decimal_comma: bool = False) -> pl.E
 
 
 class ParquetTable:
+    """This column source reads a Parquet file."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.sample = next(self.batches(), pl.DataFrame()).head(SAMPLE_ROWS)

@@ -1,4 +1,9 @@
-"""A delimited text table as a column source. Tidy blocks take a fast path to the same result."""
+"""This module reads a delimited text table as a column source.
+
+A block of lines takes one of three paths, which give the same values. A tidy block, with no quotes,
+comments or ragged rows, goes to the compiled scanner if it is large, and otherwise to Polars' CSV
+reader. Any other block is split and converted by slower, more tolerant expressions.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -15,12 +20,19 @@ from mrflow.files.columns import DTYPES, SAMPLE_ROWS, SHORT_ROW, Kind, Wanted, f
 from mrflow.files.header import PADDING, find_header, is_filler, split_line
 
 _DECIMAL_COMMA = re.compile(r"[-+]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d+,\d+[eE][-+]?\d+)")
-SCANNED_BYTES = 12 << 20  # Only a large file has such blocks, and repays loading the scanner.
+# Only a file with larger blocks than this repays the time that loading the scanner takes.
+SCANNED_BYTES = 12 << 20
 _HEAD_LINES = 10_000
 _SPACE, _TAB = ord(" "), ord("\t")
 
 
 class DelimitedTable:
+    """This column source finds the header and the dialect of a table from its first block.
+
+    `blocks` hold whole lines, as `text_blocks` yields them. `is_known` says whether a name is one
+    that the caller expects, which tells the header from a title.
+    """
+
     def __init__(
         self, path: Path, blocks: Iterator[bytes], is_known: Callable[[str], bool]
     ) -> None:
@@ -39,7 +51,8 @@ class DelimitedTable:
         rows = [split_line(line, self._separator) for line in sample[:200]]
         if _has_row_names(rows, len(self.names)):
             self.names = ["", *self.names]
-        # Between single spaces, two in a row are an empty cell. In padded columns they are not.
+        # Where single spaces separate cells, two in a row enclose an empty cell. In padded columns
+        # they do not.
         self._single_spaced = self._separator == PADDING and _mostly_single_spaced(
             sample[:200], len(self.names)
         )
@@ -47,7 +60,7 @@ class DelimitedTable:
 
     @classmethod
     def without_header(cls, path: Path, blocks: Iterator[bytes], *, width: int) -> Self:
-        """For `width` fields that are separated by spaces or tabs."""
+        """Open a table that has no header, and `width` fields separated by spaces or tabs."""
         names = [f"column{index}" for index in range(width)]
         headed = " ".join(names).encode() + b"\n" + next(blocks, b"")
         table = cls(path, chain([headed], blocks), names.__contains__)
@@ -59,6 +72,7 @@ class DelimitedTable:
         yield from self._blocks
 
     def parse(self, batch: bytes, wanted: Wanted) -> tuple[pl.DataFrame, int]:
+        """Return the wanted columns, and the number of malformed rows that were left out."""
         separator = self._separator
         if separator == PADDING:
             batch = batch.replace(b"\t", b" ") if _TAB in batch else batch
@@ -78,6 +92,7 @@ class DelimitedTable:
         return cells.select(**columns, **{SHORT_ROW: fields.len() < len(self.names)}), malformed
 
     def _parse_tidy(self, block: bytes, wanted: Wanted) -> pl.DataFrame | None:
+        """Parse a block by a fast path, or return None if it needs the tolerant one."""
         kinds = dict(wanted.values())
         commented = b"#" in block and (block.startswith(b"#") or b"\n#" in block)
         if self._decimal_comma or commented or b'"' in block or not block:
@@ -126,7 +141,7 @@ class DelimitedTable:
 
 
 def _has_row_names(rows: list[list[str]], width: int) -> bool:
-    """R writes a first column of row numbers, and gives it no heading."""
+    """Return whether the rows start with R's row numbers, which have no heading."""
     full = all(len(row) == width + 1 and row[0].isdigit() and row[-1] for row in rows)
     return bool(rows) and full and len({row[0] for row in rows}) == len(rows)
 
@@ -136,7 +151,10 @@ def _mostly_single_spaced(lines: list[str], width: int) -> bool:
 
 
 def _without_stray_spaces(block: bytes, width: int) -> bytes:
-    """Only a row with exactly one space between each two fields can have an empty one."""
+    """Collapse runs of spaces, except in rows where they stand for empty cells.
+
+    Those are the rows that have exactly one space for each boundary between fields.
+    """
     line = pl.col("line")
     exact = line.str.count_matches(" ", literal=True) == width - 1
     closed = line.str.strip_chars(" ").str.replace_all(" +", " ")
@@ -145,6 +163,7 @@ def _without_stray_spaces(block: bytes, width: int) -> bytes:
 
 
 def _without_padding(block: bytes) -> bytes:
+    """Collapse each run of spaces to one, and remove those at either end of a line."""
     data = np.frombuffer(block, np.uint8)
     gap = data <= _SPACE
     if not gap[:1].any() and not (gap[1:] & gap[:-1]).any():
@@ -154,7 +173,10 @@ def _without_padding(block: bytes) -> bytes:
 
 
 def _split_rows(block: bytes, separator: str, width: int) -> tuple[pl.DataFrame, int]:
-    """Each row's fields as a list, without blank rows and comments, and the malformed count."""
+    """Return each sound row's cells as a list, and the number of malformed rows.
+
+    Blank rows and comments count as neither.
+    """
     line, fields = pl.col("line"), pl.col("fields")
     lines = pl.DataFrame({"line": block.decode().split("\n")}).filter(
         line.str.contains(r'^[ \t,;|"]*([^ \t,;|"#]|#N/?A\b)')
@@ -169,7 +191,7 @@ def _split_rows(block: bytes, separator: str, width: int) -> tuple[pl.DataFrame,
     else:
         cells = lines.select(fields=line.str.split(separator))
     if separator == PADDING:
-        sound = fields.list.len() == width  # A gap would shift every later field.
+        sound = fields.list.len() == width  # A missing cell would shift every later one.
     else:
         sound = fields.list.slice(width).list.join("").str.strip_chars(' "') == ""
     kept = cells.filter(sound)

@@ -1,4 +1,4 @@
-"""Finding a table's header and separator below any title or comment lines."""
+"""This module finds a table's header and separator, below any title or comment lines."""
 
 import csv
 import re
@@ -7,12 +7,13 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-PADDING = " "  # As a separator, any run of spaces and tabs.
+PADDING = " "  # As a separator, this stands for any run of spaces and tabs.
 SEPARATORS = ("\t", ",", ";", "|", PADDING)
 MAX_TITLE_LINES = 200
 _ROWS_COMPARED = 20
-_SURELY_A_HEADER = 6  # Known names.
+_SURELY_A_HEADER = 6  # The search can stop at a line with this many known names.
 
+# These are the usual spellings of a missing value, in upper case.
 MISSING = (
     "",
     ".",
@@ -32,17 +33,20 @@ MISSING = (
 
 
 class Header(NamedTuple):
-    line: int  # Counted from 0.
+    """This says where a table's header is, how its cells are separated, and what they are."""
+
+    line: int  # Lines are counted from 0.
     separator: str
     names: list[str]
 
 
 def name_key(name: str) -> str:
-    """A column name without the case and punctuation that differ between programs."""
+    """Return a column's name without the case and punctuation that differ between programs."""
     return re.sub(r"[\W_]", "", name.lower())
 
 
 def split_line(line: str, separator: str) -> list[str]:
+    """Return the cells of one line, without their quotes and surrounding spaces."""
     if separator == PADDING:
         line = line.replace("\t", " ").strip()
     try:
@@ -53,13 +57,17 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def is_filler(line: str) -> bool:
-    """A blank row or a comment."""
+    """Return whether the line is a comment, is blank, or holds only separators."""
     stripped = line.lstrip(' \t,;|"')
     return not stripped or stripped.startswith("#")
 
 
 def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header | None:
-    """The line with most known names, by a separator that splits the rows below as it splits it."""
+    """Return the likeliest header among the first lines, or None if they are all blank.
+
+    That is the line with the most names that `is_known` accepts, under a separator that splits the
+    rows below it into as many cells.
+    """
     best: tuple[tuple[bool, bool, int, bool], Header] | None = None
     data = list(
         islice(
@@ -87,7 +95,7 @@ def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header
 
 
 class _Split(NamedTuple):
-    """A line and the rows below it, by one separator."""
+    """This holds a possible header and the rows below it, split by one separator."""
 
     separator: str
     names: list[str]
@@ -96,7 +104,10 @@ class _Split(NamedTuple):
 
     @property
     def consistency(self) -> float:
-        """The share of rows that fit the names. R adds a cell, and editors trim empty ones."""
+        """Return the share of the rows whose number of cells fits the header.
+
+        The fit is loose, because R adds a cell for row names and editors trim empty cells.
+        """
         width = len(self.names)
         if width < 2 or not self.rows:
             return float(width > 1)
@@ -109,7 +120,7 @@ class _Split(NamedTuple):
 
     @property
     def spaces_line_up(self) -> bool:
-        """Whether each cell has as many words as its heading, so that spaces shift nothing."""
+        """Return whether splitting at spaces would keep each cell under its own heading."""
         return all(
             len(cell.split()) == len(name.split()) and " (" not in cell
             for row in self.rows
@@ -118,7 +129,11 @@ class _Split(NamedTuple):
 
 
 def _best_split(splits: list[_Split]) -> _Split:
-    """A space may be part of a name or a cell, so it separates only where no mark does the job."""
+    """Choose the separator of one line.
+
+    A space may be part of a name or a cell, so spaces are chosen only where no tab or punctuation
+    mark does as well.
+    """
     *marks, spaces = splits
     mark = max(marks, key=lambda split: (split.consistency > 0.5, split.known, len(split.names)))
     if mark.consistency <= 0.5:

@@ -1,11 +1,12 @@
-"""Which files a panel's `path` stands for."""
+"""This module finds the files that an LD panel's `path` stands for, on disk or in an archive."""
 
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from mrflow.errors import InputError
 
-# The suffixes of each kind of set: genotypes, variants, people. The first whole set is used.
+# Each kind of set has a file of genotypes, one of variants and one of people. The first complete
+# set is used.
 PLINK_SETS = (
     (".bed", ".bim", ".fam"),
     (".pgen", ".pvar", ".psam"),
@@ -15,7 +16,10 @@ _CHROMOSOMES = (*map(str, range(1, 23)), "X")
 
 
 def panel_files(pattern: str) -> list[Path]:
-    """The files of a PLINK prefix, a VCF or an archive. `{chrom}` stands for each chromosome."""
+    """Return the files of a PLINK prefix, a VCF or an archive.
+
+    In the pattern, `{chrom}` stands for each chromosome that has a file.
+    """
     files: list[Path] = []
     for name in dict.fromkeys(pattern.replace("{chrom}", chrom) for chrom in _CHROMOSOMES):
         path = Path(name).expanduser()
@@ -31,12 +35,15 @@ def panel_files(pattern: str) -> list[Path]:
 
 
 def plink_suffix(name: str) -> str:
-    """Empty for a file that is of no PLINK set."""
+    """Return the PLINK suffix of a file name, such as `.bed`, or "" if it has none."""
     return next((suffix for kind in PLINK_SETS for suffix in kind if name.endswith(suffix)), "")
 
 
 def plink_set(path: Path) -> list[Path]:
-    """The three files of a prefix, or of the set that `path` is one of. Empty if none exists."""
+    """Return the three files of a PLINK prefix, or of the set that `path` belongs to.
+
+    The list is empty if none of them exists. An incomplete set raises an InputError.
+    """
     given = plink_suffix(path.name)
     prefix = str(path).removesuffix(given)
     sets = [
@@ -57,13 +64,13 @@ def plink_set(path: Path) -> list[Path]:
 
 
 def has_prefix(member: str, prefix: str | None) -> bool:
-    """Whether a member of an archive is a PLINK file of that prefix, or of any if there is none."""
+    """Return whether an archive's member is a PLINK file of that prefix. None allows any prefix."""
     own = _prefix_of(member)
     return bool(plink_suffix(member)) and prefix in (None, own.name, str(own))
 
 
 def archived_set(archive: Path, members: Sequence[str], prefix: str | None) -> Sequence[str]:
-    """The suffixes of the one whole set that has the prefix."""
+    """Return the suffixes of an archive's one complete PLINK set of that prefix, or raise."""
     members = [it for it in members if plink_suffix(it) and not _prefix_of(it).name.startswith(".")]
     suffixes = [plink_suffix(member) for member in members if has_prefix(member, prefix)]
     for kind in PLINK_SETS:

@@ -1,4 +1,4 @@
-"""Working on a stream of batches in threads."""
+"""This module maps a function over a stream of batches in threads, with bounded memory."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -9,11 +9,15 @@ T = TypeVar("T")
 
 
 def in_threads(work: Callable[[Any], T], batches: Iterable[Any], threads: int) -> Iterator[T]:
-    """Results in order. Few batches are in flight, and the caller counts as one of the threads."""
+    """Yield `work(batch)` for each batch, in order.
+
+    Unlike `Executor.map`, this reads only a few batches ahead, so a large file is never held in
+    memory. The calling thread counts as one of the `threads`.
+    """
     if threads <= 1:
         yield from map(work, batches)
         return
-    pending: deque[list] = deque()  # Of [future, batch].
+    pending: deque[list] = deque()  # Each entry is [future, batch].
 
     def oldest() -> T:
         # Instead of waiting, the caller takes over batches that no worker has begun.

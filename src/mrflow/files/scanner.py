@@ -1,6 +1,8 @@
-"""A compiled scanner for the tidy blocks of a large table, three times as fast as Polars.
+"""This compiled scanner parses tidy blocks of a large table three times as fast as Polars.
 
-It converts only numbers that it can round exactly. Any other cell goes to the general code.
+It converts only the numbers that one floating-point operation rounds correctly, which is the fast
+path of Clinger (1990), "How to read floating point numbers accurately". It leaves any other cell to
+`from_text`. Text is not copied: it becomes Arrow string views into the block.
 """
 
 from collections.abc import Mapping
@@ -15,17 +17,23 @@ from mrflow.files.columns import DTYPES, Kind, from_text
 
 _SKIP, _TEXT, _NUMBER = range(3)
 _NEWLINE, _PLUS, _MINUS, _POINT, _ZERO, _LOWER_E = b"\n+-.0e"
-# Up to 15 digits and each of these powers are exact, so one product or quotient rounds correctly.
+# A double holds 15 digits and each of these powers exactly, so their product or quotient is
+# correctly rounded.
 _MOST_DIGITS, _POWERS = 15, np.array([float(10**power) for power in range(23)])
-_INLINE_BYTES = 12  # An Arrow string view holds a shorter text itself.
-_ONE, _FOUR, _EIGHT = map(np.uint64, (1, 4, 8))  # Signed indices would cost a check each.
+_INLINE_BYTES = 12  # An Arrow string view holds a text of up to this length itself.
+# numba would check each signed index for being negative.
+_ONE, _FOUR, _EIGHT = map(np.uint64, (1, 4, 8))
 _inlined = njit(forceinline=True, error_model="numpy")
 
 
 def scan(
     block: bytes, separator: str, width: int, kinds: Mapping[int, Kind]
 ) -> pl.DataFrame | None:
-    """Columns named by index. None if a row has not `width` fields, or many numbers are unusual."""
+    """Return the columns in `kinds`, each named by its index.
+
+    The block must end in a line feed. The result is None if a row does not have `width` fields, or
+    if there are about as many unusual numbers as rows.
+    """
     data = np.frombuffer(block, np.uint8)
     rows = _count_lines(data)
     actions, slots = np.zeros((2, width), np.int64)
@@ -60,7 +68,7 @@ def scan(
 
 @kernel(nogil=True)
 def _count_lines(data: np.ndarray) -> int:
-    """Counting in 32 bits lets the loop run on vector units. No block has that many lines."""
+    """Count the line feeds. A 32-bit counter lets the loop be vectorised, and is large enough."""
     lines = np.uint32(0)
     for at in range(len(data)):
         lines = np.uint32(lines + np.uint32(data[at] == _NEWLINE))
@@ -79,7 +87,12 @@ def _scan(
     odd_views: np.ndarray,
     odd_cells: np.ndarray,
 ) -> int:
-    """Returns how many numbers it left as text, or −1. No loop can pass the last line feed."""
+    """Fill `numbers` and `views`, and return how many unusual numbers were left as text.
+
+    `odd_views` receives the text of those numbers, and `odd_cells` their column and row. The result
+    is −1 if a row is ragged or those arrays are full. Bounds need no checks, because every loop
+    stops at a line feed.
+    """
     at, odd = np.uint64(0), 0
     for row in range(views.shape[1]):
         for column in range(len(actions)):
@@ -107,6 +120,7 @@ def _scan(
 
 @_inlined
 def _read_digits(data: np.ndarray, at: np.uint64, value: int) -> tuple[int, np.uint64]:
+    """Append the digits that start at `at` to `value`, and return it with the index after them."""
     while np.uint8(data[at] - _ZERO) < 10:
         value = 10 * value + data[at] - _ZERO
         at += _ONE
@@ -115,7 +129,7 @@ def _read_digits(data: np.ndarray, at: np.uint64, value: int) -> tuple[int, np.u
 
 @_inlined
 def _read_number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
-    """The number that starts at `at`, or NaN, and where it ends."""
+    """Return the number that starts at `at`, or NaN if it is unusual, and the index after it."""
     negative = data[at] == _MINUS
     start = at + np.uint64(negative)
     whole, at = _read_digits(data, start, 0)
@@ -139,7 +153,11 @@ def _read_number(data: np.ndarray, at: np.uint64) -> tuple[float, np.uint64]:
 
 @_inlined
 def _string_view(data: np.ndarray, start: np.uint64, end: np.uint64) -> tuple[np.uint64, np.uint64]:
-    """A length and the text, or a length, the first four bytes, a buffer number and an offset."""
+    """Return the two words of an Arrow string view of `data[start:end]`.
+
+    A view holds the length and then either a short text itself, or the first four bytes, a buffer
+    number and an offset.
+    """
     low, high = end - start, np.uint64(0)
     for at in range(start, min(end, start + _FOUR)):
         low |= np.uint64(data[at]) << _EIGHT * (at - start + _FOUR)

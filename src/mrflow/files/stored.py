@@ -1,4 +1,8 @@
-"""Parsed inputs: Arrow IPC files written in batches. An empty last batch carries their facts."""
+"""Parsed inputs are stored as Arrow IPC files, which are written in batches and memory-mapped.
+
+Each file also has *facts*: a JSON object with the format version and whatever its writer adds.
+Counts are known only after the last row, so the facts are the metadata of an empty last batch.
+"""
 
 import json
 from collections.abc import Iterator
@@ -19,13 +23,15 @@ _KEY = b"mrflow"
 
 
 class StoredWriter:
+    """This writes frames of one schema, and then `facts`. It needs at least one frame."""
+
     def __init__(self, file: pa.NativeFile) -> None:
         self.facts: dict[str, Any] = {}
         self._file = file
         self._writer: Any = None
 
     def write(self, frame: pl.DataFrame) -> None:
-        # Text is mostly missing, and then takes half the room without string views.
+        # Text columns are mostly null, and then take half the room without string views.
         table = frame.rechunk().to_arrow(compat_level=pl.CompatLevel.oldest())
         if self._writer is None:
             self._writer = pa.ipc.new_file(self._file, table.schema)
@@ -35,6 +41,7 @@ class StoredWriter:
         self._writer.write_table(table)
 
     def finish(self) -> None:
+        """Write the facts, and complete the file."""
         facts = json.dumps({"format_version": FORMAT_VERSION, **self.facts})
         self._writer.write_batch(self._empty, custom_metadata={_KEY: facts})
         self._writer.close()
@@ -42,6 +49,7 @@ class StoredWriter:
 
 @contextmanager
 def writing_stored(path: Path) -> Iterator[StoredWriter]:
+    """Yield a writer whose file appears at `path` only if the block succeeds."""
     with atomic(path) as scratch, pa.OSFile(str(scratch), "wb") as file:
         writer = StoredWriter(file)
         yield writer
@@ -49,9 +57,11 @@ def writing_stored(path: Path) -> Iterator[StoredWriter]:
 
 
 class Stored:
-    """Each read maps the file afresh, so that memory holds only what is still in use.
+    """This reads columns or rows of a stored table.
 
-    Arrays pass through Polars: PyArrow's own functions would import pandas and pyarrow.compute.
+    Each read maps the file afresh, so that memory holds only what is still in use. Arrays pass
+    through Polars, because PyArrow's own conversions import pandas and pyarrow.compute, which is
+    slow.
     """
 
     def __init__(self, path: Path) -> None:
@@ -67,19 +77,20 @@ class Stored:
         require_known_format(path, self.facts.pop("format_version"))
 
     def read(self, *columns: str) -> pl.DataFrame:
+        """Return the named columns, whole."""
         return pl.DataFrame(self._open().read_all().select(columns).combine_chunks())
 
     def is_empty(self, name: str) -> bool:
-        """Whether a column has no values, which takes no reading."""
+        """Return whether a column is all null. Only the file's metadata is read."""
         column = self._open().read_all()[name]
         return column.null_count == len(column)
 
     def column(self, name: str) -> np.ndarray:
-        """Missing numbers are NaN."""
+        """Return one column as an array, in which missing numbers are NaN."""
         return self.read(name).to_series().to_numpy()
 
     def take(self, rows: np.ndarray, *columns: str) -> pl.DataFrame:
-        """Some rows, in the order asked for."""
+        """Return the named columns at the given row numbers, in that order."""
         file, order = self._open(), np.argsort(rows)
         if len(rows) == 0:
             return pl.DataFrame(file.get_batch(file.num_record_batches - 1).select(columns))
@@ -94,13 +105,13 @@ class Stored:
 
     @cached_property
     def _starts(self) -> np.ndarray:
-        """The first row of each batch, and the number of rows."""
+        """Return the number of the first row of each batch, followed by the number of rows."""
         file = self._open()
         sizes = (len(file.get_batch(number)) for number in range(file.num_record_batches))
         return np.cumsum([0, *sizes])
 
     def filled(self, name: str) -> pl.DataFrame:
-        """A sparse column's values, with their `row` numbers."""
+        """Return the values of a text column that are not null, with their numbers as `row`."""
         batches = self._open().read_all().select([name]).to_batches()
         starts = np.cumsum([0, *map(len, batches)]).tolist()
         parts = [pl.DataFrame(schema={"row": pl.Int64, name: pl.String})]

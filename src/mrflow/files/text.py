@@ -1,4 +1,7 @@
-"""Any text file as blocks of whole UTF-8 lines that end in a line feed."""
+"""This module turns any text file into blocks of whole UTF-8 lines that end in a line feed.
+
+Later code then need not care about encodings, byte-order marks or line endings.
+"""
 
 import codecs
 import re
@@ -14,7 +17,7 @@ _AS_WINDOWS = "mrflow-cp1252"
 
 
 def _decode_as_windows(error: UnicodeError) -> tuple[str, int]:
-    """Only the bytes that are no UTF-8, so that one stray byte garbles nothing else."""
+    """Decode only the invalid bytes as Windows-1252, so that they garble no UTF-8 around them."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -23,11 +26,16 @@ codecs.register_error(_AS_WINDOWS, _decode_as_windows)
 
 
 def text_blocks(path: Path) -> Iterator[bytes]:
+    """Yield the text of a file, which may be compressed, in blocks of whole lines."""
     return as_text(path, read_chunks(path))
 
 
 def read_text(path: Path) -> str:
-    """A small file whose words matter, so that a code page other than Windows-1252 is refused."""
+    """Return the text of a small file, such as a configuration file.
+
+    Every word of such a file matters, so text that seems to be in a code page other than
+    Windows-1252 is refused and not guessed at.
+    """
     raw = b"".join(read_chunks(path))
     is_legacy = not _wide_encoding(raw) and "\ufffd" in raw.decode(errors="replace")
     # Accented letters in Western text come singly or in pairs, and are no valid UTF-8.
@@ -38,6 +46,7 @@ def read_text(path: Path) -> str:
 
 
 def as_text(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Yield `chunks` as blocks of whole UTF-8 lines. `path` is only named in errors."""
     first = next(chunks, b"")
     encoding = _wide_encoding(first)
     stream: Iterable[bytes] = chain([first], chunks)
@@ -48,11 +57,13 @@ def as_text(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def looks_like_web_page(head: bytes) -> bool:
+    """Return whether the bytes begin like HTML or XML, as a server's error page does."""
     start = head.removeprefix(codecs.BOM_UTF8).lstrip()[:20].lower()
     return start.startswith((b"<!doctype", b"<html", b"<head", b"<body", b"<?xml", b"<!--"))
 
 
 def _wide_encoding(head: bytes) -> str | None:
+    """Return the encoding if the text is UTF-16 or UTF-32. UTF-16 needs no byte-order mark."""
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -65,6 +76,7 @@ def _wide_encoding(head: bytes) -> str | None:
 
 
 def _whole_lines(path: Path, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Cut the chunks again at line ends, and make every line end in a line feed."""
     rest = b""
     for number, chunk in enumerate(chunks):
         if number == 0 and looks_like_web_page(chunk):
@@ -98,10 +110,11 @@ def _has_long_line(block: bytes) -> bool:
 
 
 def _as_clean_utf8(path: Path, block: bytes) -> bytes:
+    """Return the block as UTF-8, with invisible marks removed and plain spaces and minus signs."""
     if b"\0" in block:
         remedy = "Give an .xlsx workbook, or text: plain, or in gzip, bgzip, bzip2, xz, zip or tar."
         raise InputError(path, "holds binary data where text was expected", remedy)
-    if block.endswith(b"\x1a\n"):  # The end-of-file mark of DOS.
+    if block.endswith(b"\x1a\n"):  # DOS ends a file with this mark.
         block = block[:-2] + b"\n"
     if block.isascii():
         return block

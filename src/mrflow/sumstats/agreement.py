@@ -1,4 +1,9 @@
-"""How well a file's statistics agree. An effect with its spread, z and p each imply one |z|."""
+"""This module measures whether a file's statistics agree, and finds the columns that do.
+
+An effect with its SE or interval, a z-score and a p-value each imply a value of |z|. Columns of one
+test imply the same value. That exposes a mislabelled or shifted column, and identifies columns
+whose names say little.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,7 +17,7 @@ from mrflow.sumstats.roles import EFFECT_ROLES, P_ROLES, name_has
 from mrflow.sumstats.sample import Columns, Sample
 from mrflow.sumstats.statistics import CI_WIDTH
 
-Values = Mapping[str, np.ndarray]  # By role.
+Values = Mapping[str, np.ndarray]  # This maps each role to its column's numbers.
 MIN_ROWS = 3
 _LARGEST_Z = 30.0  # Published p-values are often floored near the smallest double.
 
@@ -22,9 +27,11 @@ _POOLED = r"meta|combined|all|overall|joint|both|eur"
 
 
 class Agreement(NamedTuple):
-    rows: int  # That could be compared.
-    odd: int  # Further apart than rounding, genomic control or a mixed model explain.
-    misfit: float  # The relative gap that four rows in five stay within.
+    """This says how closely two sets of implied z-scores agree."""
+
+    rows: int  # This many rows could be compared.
+    odd: int  # This many differ by more than rounding, genomic control or a mixed model explains.
+    misfit: float  # Four rows in five have a relative gap no larger than this.
     correlation: float
 
     @property
@@ -41,14 +48,14 @@ class Agreement(NamedTuple):
 
     @property
     def is_unrelated(self) -> bool:
-        """Not even in proportion, as they would be if only the SE were on another scale."""
+        """Return whether they are not even in proportion, as an SE on another scale would be."""
         return self.fails and not self.correlation > 0.8
 
 
 def measure_agreement(values: Values, *, rounded: bool = True) -> Agreement:
-    """Of the first two that are there among the effect with its spread, the p-value and z.
+    """Compare the first two that `values` has of effect/SE, the p-value and the z-score.
 
-    With `rounded`, allowance is made for how few digits the columns have.
+    With `rounded`, allowance is made for columns that were printed with few digits.
     """
     wald = _wald(values)
     implied = [z for z in (wald, _z_of_p(values), values.get("z")) if z is not None]
@@ -77,6 +84,7 @@ def measure_agreement(values: Values, *, rounded: bool = True) -> Agreement:
 
 
 def effect_of(values: Values) -> np.ndarray | None:
+    """Return beta, or else the logarithm of the odds ratio, or None if there is neither."""
     if "odds_ratio" in values and "beta" not in values:
         with np.errstate(all="ignore"):
             return np.log(values["odds_ratio"])
@@ -84,7 +92,7 @@ def effect_of(values: Values) -> np.ndarray | None:
 
 
 def is_centred(values: Values) -> bool:
-    """Whether the interval lies around the effect, on the effect's scale or its exponential's."""
+    """Return whether the interval is centred on the effect, on the log scale if it is a ratio's."""
     effect, (low, high) = effect_of(values), _limits(values)
     with np.errstate(all="ignore"):
         off = np.abs((low + high) / 2 - effect) / np.abs(high - low)
@@ -93,6 +101,7 @@ def is_centred(values: Values) -> bool:
 
 
 def _limits(values: Values) -> tuple[np.ndarray, np.ndarray]:
+    """Return the limits of the interval on beta's scale."""
     effect, low, high = effect_of(values), values["ci_low"], values["ci_high"]
     assert effect is not None
     with np.errstate(all="ignore"):
@@ -109,6 +118,7 @@ def _standard_error(values: Values) -> np.ndarray:
 
 
 def _wald(values: Values) -> np.ndarray | None:
+    """Return effect/SE, or None if the columns for it are missing."""
     effect = effect_of(values)
     if effect is None or not ("se" in values or values.keys() >= {"ci_low", "ci_high"}):
         return None
@@ -118,7 +128,7 @@ def _wald(values: Values) -> np.ndarray | None:
 
 
 def _rounding_of_wald(values: Values, wald: np.ndarray) -> np.ndarray:
-    """How far the rounding of the effect and of its spread can have moved their ratio."""
+    """Return how far the rounding of the effect and of its SE can have moved their ratio."""
     effect = _rounding(values["beta" if "beta" in values else "odds_ratio"])
     spread = _rounding(values["se" if "se" in values else "ci_high"])
     with np.errstate(all="ignore"):
@@ -126,7 +136,7 @@ def _rounding_of_wald(values: Values, wald: np.ndarray) -> np.ndarray:
 
 
 def _rounding(column: np.ndarray) -> np.ndarray:
-    """Half a unit of the last digit, were the column printed to fixed decimals or digits."""
+    """Return half a unit of each value's last digit, assuming fixed decimals or fixed digits."""
     size = np.abs(np.where(np.isfinite(column), column, 0))
     leading = 10 ** np.floor(np.log10(np.where(size > 0, size, 1e-9)))
 
@@ -155,29 +165,30 @@ def _z_of_p(values: Values) -> np.ndarray | None:
 
 @cache
 def _normal_table() -> tuple[np.ndarray, np.ndarray]:
-    """Good to three decimals, and spares most jobs the import of SciPy."""
+    """Tabulate −log10 p against z. This is exact enough here, and spares the import of SciPy."""
     z = np.linspace(0, 37, 741)
     return np.array([-math.log10(math.erfc(value / math.sqrt(2))) for value in z]), z
 
 
 class Result(NamedTuple):
-    """An effect with its SE or interval, or else a z-score, and its p-value if there is one."""
+    """A result is the columns of one test: an effect with its SE or interval, or z, and p."""
 
     columns: Columns
     misfit: float
 
     @property
     def lead(self) -> int:
+        """Return the column that stands for the result, which is its effect or z-score."""
         return next(iter(self.columns.values()))
 
 
 def find_results(
     sample: Sample, settled: Columns, taken: set[int], *, by_values: bool = True
 ) -> list[Result]:
-    """The distinct results that keep the `settled` columns, the likeliest first.
+    """Return the distinct results that include the `settled` columns, the likeliest first.
 
-    Columns whose names suggest their roles are tried first, and then, `by_values`, all
-    but those `taken`.
+    Columns whose names suggest their roles are tried first. If that finds nothing and `by_values`
+    is true, columns with uninformative names are tried too. Those in `taken` never are.
     """
     for by_name in (True, False) if by_values else (True,):
         options = _Candidates(sample, settled, taken, by_name=by_name)
@@ -187,14 +198,17 @@ def find_results(
 
 
 def p_role(sample: Sample, at: int) -> str:
-    """The scale of a column of p-values, when nothing else can show it."""
+    """Return the scale of a column of p-values as its name gives it: p, mlog10p or ln_p."""
     if name_has(sample.names[at], r"ln|lnp"):
         return "ln_p"
     return "mlog10p" if name_has(sample.names[at], r"\w*log\w*|n?lp") else "p"
 
 
 def named_like_effect(sample: Sample, candidates: list[int], columns: Columns) -> list[int]:
-    """Those whose names begin or end most like the effect's, as `N_women` does like `b_women`."""
+    """Return the candidates whose names begin or end most like that of the effect's column.
+
+    For example, `N_women` goes with `b_women`. If none is alike, all are returned.
+    """
     effect = "".join(sample.keys[columns[role]] for role in EFFECT_ROLES if role in columns)
 
     def likeness(key: str) -> int:
@@ -210,11 +224,15 @@ def _shared_start(first: str, second: str) -> int:
 
 
 class _Candidates:
-    """The ways to fill each part of a result."""
+    """This lists the columns that could be a result's effect, SE or interval, p and z-score."""
 
     def __init__(self, sample: Sample, settled: Columns, taken: set[int], *, by_name: bool) -> None:
         def columns(hints: tuple[str, ...], low: float, high: float) -> list[int]:
-            """Values alone can give a role to a name that suggests none, if no name suggests it."""
+            """Return the free columns in that range whose names suggest one of `hints`.
+
+            Unless `by_name`, columns whose names suggest nothing are added, if the role is the SE
+            or no name in the file suggests it.
+            """
             free = (at for at in range(len(sample.names)) if at not in taken)
             fitting = [at for at in free if sample.is_between(at, low, high)]
             hinted = [at for at in fitting if sample.hints[at] in hints]
@@ -246,6 +264,8 @@ class _Candidates:
 
 
 def _agreeing_results(sample: Sample, options: _Candidates, *, by_name: bool) -> Iterator[Result]:
+    """Yield each combination of the candidates whose values agree."""
+
     def combinations_that_agree(*slots: list[Columns]) -> Iterator[Result]:
         if math.prod(map(len, slots)) > _MOST_TRIALS:
             return
@@ -269,7 +289,7 @@ def _agreeing_results(sample: Sample, options: _Candidates, *, by_name: bool) ->
 
 
 def _is_informative(rows: int, values: dict[str, np.ndarray]) -> bool:
-    """Columns that hardly vary can agree by chance."""
+    """Return whether there are enough rows, and varied enough p-values, to rule out chance."""
     return rows >= MIN_ROWS and all(
         np.nanstd(values[role]) > 0.2 * abs(np.nanmean(values[role]))
         for role in P_ROLES
@@ -278,7 +298,7 @@ def _is_informative(rows: int, values: dict[str, np.ndarray]) -> bool:
 
 
 def _distinct_results(sample: Sample, found: list[Result]) -> list[Result]:
-    """The best fit of each effect. An odds ratio beside its logarithm is the same result."""
+    """Keep the best fit for each effect. An odds ratio and its logarithm are the same effect."""
 
     def preference(result: Result) -> tuple:
         columns = result.columns

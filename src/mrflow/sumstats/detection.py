@@ -1,4 +1,9 @@
-"""What is known of a GWAS's columns, and what is still in doubt."""
+"""This module decides which column of a GWAS plays which role.
+
+The user's `columns` count first, then the names of a known layout. The remaining roles are inferred
+from names and values together. A wrong effect allele would reverse every estimate, so a guess at it
+is only ever proposed, for the user to confirm.
+"""
 
 import re
 from collections.abc import Mapping
@@ -35,7 +40,7 @@ from mrflow.sumstats.sample import RSID, Columns, Sample
 _LOCUS = r"(?i)^(chr)?(\d\d?|X)[:_]\d{3}"
 _CHROMOSOME = r"(?i)^(chr)?(\d\d?|XY?|Y|MT?)$"
 _ANOTHER_VARIANT = r"proxy|lead|index|nearest|sentinel|tag|ld|top|cond\w*|known"
-_FEWEST_PEOPLE = 50  # A smaller count is of studies.
+_FEWEST_PEOPLE = 50  # A column of smaller counts is taken to count studies.
 
 _ALLELE = r"(?i)^([ACGT]+|[IDR-])$"
 _STATED = r"(effect|eff|tested|coded|assessed) allele|ea"
@@ -46,29 +51,32 @@ _OWN_FREQUENCY = r"eaf|caf|ea|effect|eff|tested|coded"
 
 @dataclass
 class Detection:
+    """A detection records the role of each column of a GWAS, and what is still in doubt."""
+
     sample: Sample
     layout: Layout
-    named: set[str]  # The roles that the user gave.
+    named: set[str]  # The user named these roles.
     columns: Columns = field(default_factory=dict)
-    inferred: set[str] = field(default_factory=set)  # Statistics that no exact name gave.
-    unconfirmed: set[str] = field(default_factory=set)  # Roles that are only a proposal.
-    rivals: list[int] = field(default_factory=list)  # The leading columns of other results.
+    # These statistics were not found by an exact name.
+    inferred: set[str] = field(default_factory=set)
+    unconfirmed: set[str] = field(default_factory=set)  # These roles are only proposed.
+    rivals: list[int] = field(default_factory=list)  # These columns lead the file's other results.
     unassigned_frequency: int | None = (
-        None  # A frequency that does not say whose it is, and so is not used.
+        None  # This frequency is not used, because its name does not say which allele it is for.
     )
     remarks: list[str] = field(default_factory=list)
 
     @property
     def filled(self) -> Columns:
-        """A column that is present but empty counts as absent."""
+        """Return the roles whose columns have values. An empty column counts as absent."""
         return {role: at for role, at in self.columns.items() if not self.sample.is_empty(at)}
 
     def has(self, *roles: str) -> bool:
-        """Whether any of the roles is there."""
+        """Return whether any of the roles has a column with values."""
         return not self.filled.keys().isdisjoint(roles)
 
     def has_effect_columns(self) -> bool:
-        """Whether it has effects at all, used or not."""
+        """Return whether the file has effects, even ones that its layout forbids using."""
         unused = (
             {self.sample.hints[at] for at in self.unused_columns()}
             if self.layout.other_effects
@@ -77,7 +85,7 @@ class Detection:
         return any(self.has(role) or role in unused for role in (*EFFECT_ROLES, "z"))
 
     def unused_columns(self) -> list[int]:
-        """The filled columns that have no role."""
+        """Return the columns that have values and no role."""
         taken = set(self.columns.values())
         every = range(len(self.sample.names))
         return [at for at in every if at not in taken and not self.sample.is_empty(at)]
@@ -89,7 +97,7 @@ class Detection:
         return {role: self.name(role) for role in ALL_ROLES if self.has(role)}
 
     def result(self) -> Columns:
-        """The one column, or interval, that each statistic is chiefly taken from."""
+        """Return the column, or the interval, that each statistic is chiefly taken from."""
         filled = self.filled
         ways = (
             [(role,) for role in EFFECT_ROLES],
@@ -101,7 +109,7 @@ class Detection:
         return {role: filled[role] for role in STATISTICS if any(role in way for way in chosen)}
 
     def build(self) -> str | None:
-        """From the layout, the name of the position's column, or the end of an ID."""
+        """Return the build that the layout, the position's heading or the end of an ID states."""
         texts = [self.name(role) for role in ("pos", "locus") if self.has(role)]
         if self.has("snp"):
             ids = self.sample.text(self.columns["snp"])
@@ -109,11 +117,13 @@ class Detection:
         return self.layout.build or next(filter(None, map(stated_build, texts)), None)
 
     def scale(self) -> str | None:
+        """Return the scale of the effects, if the layout or a column of ratios shows it."""
         if self.layout.scale or not self.has("odds_ratio") or self.has("beta"):
             return self.layout.scale
         return "log_hazard" if name_has(self.name("odds_ratio"), r"hr|hazard\w*") else "log_odds"
 
     def all_remarks(self) -> list[str]:
+        """Return everything to tell the user about how the columns were chosen."""
         remarks = list(self.remarks)
         if self.layout.note and "effect_allele" not in self.named:
             remarks.insert(0, self.layout.note)
@@ -126,12 +136,14 @@ class Detection:
 
 @cache
 def known_names() -> frozenset[str]:
+    """Return the keys of all the column names that a role or a layout knows."""
     names = [role.names for role in ROLES.values()]
     names += [layout.signature for layout in layouts().values()]
     return frozenset(map(name_key, " ".join(names).split()))
 
 
 def detect(sample: Sample, *, layout_name: str | None, mapping: Mapping[str, str]) -> Detection:
+    """Assign the roles. `layout_name` and `mapping` are an entry's `format` and `columns`."""
     named = _named_columns(sample, mapping)
     found = Detection(sample, choose_layout(sample, layout_name), named=set(named))
     if found.layout.groups:
@@ -158,7 +170,7 @@ def _named_columns(sample: Sample, mapping: Mapping[str, str]) -> Columns:
 
 
 def _choose_group(found: Detection, named: Columns) -> None:
-    """Naming the effect of one population chooses its other columns too."""
+    """Choose one group, such as a population: the one whose effect the user named, or the first."""
     layout, sample = found.layout, found.sample
     groups = layout.groups_in(sample)
     if "beta" in named:
@@ -170,6 +182,7 @@ def _choose_group(found: Detection, named: Columns) -> None:
 
 
 def _assign_by_name(found: Detection, named: Columns) -> None:
+    """Assign each role that the layout, or the role's own list, has an exact name for."""
     sample = found.sample
     for role in ALL_ROLES:
         matches = columns_called(_names_for(role, found.layout), sample)
@@ -196,14 +209,15 @@ def _names_for(role: str, layout: Layout) -> str:
 
 
 def _apply_named_columns(found: Detection, named: Columns) -> None:
+    """Put the user's columns in place, and drop the detected ones that they contradict."""
     columns = found.columns
     detected, chosen = columns.get("effect_allele"), named.get("effect_allele")
     if detected is not None and chosen not in (None, detected):
-        for role in FREQUENCY_ROLES:  # It belongs to the allele that was overruled.
+        for role in FREQUENCY_ROLES:  # The frequency belongs to the allele that the user overruled.
             columns.pop(role, None)
         if columns.get("other_allele") == chosen:
             columns["other_allele"] = detected
-        else:  # A third column may be either of the two in any row.
+        else:  # The user named a third column, which may hold either allele in any row.
             columns.pop("other_allele", None)
             del columns["effect_allele"]
     if "snp" in named and named["snp"] != columns.get("snp"):
@@ -225,6 +239,7 @@ def _infer_missing_roles(found: Detection) -> None:
 
 
 def _infer_identity(found: Detection) -> None:
+    """Find the variant's ID, chromosome and position from the form of the cells."""
     sample, columns = found.sample, found.columns
     free = [at for at in found.unused_columns() if not name_has(sample.names[at], _ANOTHER_VARIANT)]
     own = [at for at in free if at < sample.width]
@@ -249,6 +264,7 @@ def _infer_identity(found: Detection) -> None:
 
 
 def _infer_statistics(found: Detection) -> None:
+    """Complete the effect, SE and p-value with columns whose values agree with them."""
     settled = found.result()
     has_effect = found.has(*EFFECT_ROLES)
     if has_effect and found.has(*P_ROLES) and found.has("se", "ci_low"):
@@ -269,13 +285,17 @@ def _infer_statistics(found: Detection) -> None:
 
 
 def _is_plainly_the_effect(found: Detection, at: int) -> bool:
-    """A column that was added to a known layout need not follow that layout's alleles."""
+    """Return whether an inferred effect can be used without asking.
+
+    Its name must suggest an effect. In a known layout, the effect allele's name must also say what
+    it is, because an added column need not follow the layout's alleles.
+    """
     stated = name_has(found.name("effect_allele"), "effect") if found.has("effect_allele") else True
     return found.sample.hints[at] in EFFECT_ROLES and (not found.layout.roles or stated)
 
 
 def _roles_by_name_alone(found: Detection, settled: Columns) -> Columns:
-    """For what no agreement could show, such as an effect with no SE, the name must do."""
+    """Return the roles that agreement cannot confirm, such as an effect that has no SE."""
     sample, more = found.sample, {}
     free = [at for at in found.unused_columns() if at not in settled.values()]
 
@@ -298,13 +318,15 @@ def _roles_by_name_alone(found: Detection, settled: Columns) -> Columns:
             if not measure_agreement(sample.values(settled | more | way)).is_unrelated:
                 more |= way
                 break
-    scores = [at for at in hinted("z") if np.nanmin(sample.numbers(at)) < 0]  # Not a chi-square.
+    # A statistic that is never negative may be a chi-square.
+    scores = [at for at in hinted("z") if np.nanmin(sample.numbers(at)) < 0]
     if (settled | more).keys().isdisjoint((*EFFECT_ROLES, "z")) and len(scores) == 1:
         more["z"] = scores[0]
     return more
 
 
 def _infer_sizes(found: Detection) -> None:
+    """Find the numbers of people, cases and controls, and drop an N that counts studies."""
     sample = found.sample
     if found.has("n") and "n" not in found.named and sample.height > 5:
         sizes = sample.counts(found.columns["n"])
@@ -312,7 +334,7 @@ def _infer_sizes(found: Detection) -> None:
             found.remarks.append(f"{found.name('n')} is not used: it is too small to count people.")
             del found.columns["n"]
     if "weight" in sample.keys and found.has("z") and not found.has("n", *EFFECT_ROLES):
-        sample.hints[sample.keys.index("weight")] = "n"  # As METAL weights z-scores.
+        sample.hints[sample.keys.index("weight")] = "n"  # METAL weights z-scores by sample size.
     for role in ("n", "n_cases", "n_controls"):
         if found.has(role) or role in found.layout.roles:
             continue
@@ -325,7 +347,7 @@ def _infer_sizes(found: Detection) -> None:
         ]
         totals = [at for at in counts if not name_has(sample.names[at], r"n?eff\w*")]
         if role == "n" and not totals and _has_cases_and_controls(found):
-            continue  # Cases and controls give the total, which an effective N is not.
+            continue  # Cases and controls give the total, so an effective N must not.
         if len(closest := named_like_effect(sample, totals or counts, found.columns)) == 1:
             found.columns[role] = closest[0]
 
@@ -340,6 +362,7 @@ def _has_cases_and_controls(found: Detection) -> bool:
 
 
 def _infer_alleles(found: Detection) -> None:
+    """Find the two alleles. The effect allele is unconfirmed unless its name states its role."""
     sample, columns = found.sample, found.columns
     candidates = [at for at in found.unused_columns() if sample.share_matching(at, _ALLELE) > 0.8]
     if not found.has("effect_allele") and candidates:
@@ -359,7 +382,10 @@ def _is_named_effect_allele(sample: Sample, at: int) -> bool:
 
 
 def _effect_allele_rank(sample: Sample, at: int) -> tuple[bool, ...]:
-    """Programs mostly give the effect for the allele whose frequency they give."""
+    """Return a key that sorts the likeliest effect allele first.
+
+    Most programs give the effect for the allele whose frequency they give.
+    """
     name, key = sample.names[at], sample.keys[at]
     frequencies = [sample.names[other] for other, hint in enumerate(sample.hints) if hint == "eaf"]
     # An ID, and Hail's `alleles`, give REF and then ALT.
@@ -376,7 +402,7 @@ def _effect_allele_rank(sample: Sample, at: int) -> tuple[bool, ...]:
 
 
 def _other_allele_columns(sample: Sample, effect: int, candidates: list[int]) -> dict[str, int]:
-    """A column that always differs from the effect allele, or a pair that always includes it."""
+    """Return a column that always differs from the effect allele, or a pair that includes it."""
 
     def same(at: int) -> float:
         ours, theirs = (sample.text(column).str.to_uppercase() for column in (effect, at))
@@ -399,7 +425,7 @@ def _other_allele_columns(sample: Sample, effect: int, candidates: list[int]) ->
 
 
 def _infer_frequency(found: Detection) -> None:
-    """A frequency is used only if its name says that it is the effect allele's."""
+    """Find the frequency, and use it only if its name says that it is the effect allele's."""
     if found.has(*FREQUENCY_ROLES) or not found.has("effect_allele") or found.layout.other_effects:
         return
     sample, names = found.sample, found.sample.names
@@ -430,7 +456,7 @@ def _infer_frequency(found: Detection) -> None:
 
 
 def _names_allele(frequency: str, allele: str) -> bool:
-    """As `Freq1`, `A1FREQ` and `AF_Allele1` do Allele1, and `ALT_AF` does ALT."""
+    """Return whether a frequency's name refers to an allele's, as `Freq1` does to `Allele1`."""
     if number := re.fullmatch(r"(?:a|allele) ?(\d)", words_of(allele)):
         return name_has(frequency, rf"(a|allele ?|af|fre?q)?{number[1]}(f|fre?q)?")
     return bool(allele) and name_has(frequency, rf"{re.escape(words_of(allele))}(fre?q|af)?")
@@ -442,5 +468,6 @@ def _is_minor(frequencies: np.ndarray) -> bool:
 
 
 def is_per_cent(frequencies: np.ndarray) -> bool:
+    """Return whether a column of frequencies runs from 0 to 100."""
     above_one = np.count_nonzero((frequencies > 1) & (frequencies <= 100))
     return bool(above_one > 0.1 * np.isfinite(frequencies).sum() and np.nanmax(frequencies) > 2)

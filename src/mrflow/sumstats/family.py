@@ -1,4 +1,7 @@
-"""A file of many traits, parsed in one pass, from which each is taken as a GWAS of its own."""
+"""This module parses a file of many traits in one pass, and serves each trait as its own GWAS.
+
+Such a file is called a *family*, and each trait is one of its *members*.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +19,8 @@ from mrflow.sumstats.reader import GwasReader
 from mrflow.sumstats.store import HeldGwas
 from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NO_TRAIT, UNSIGNED, Summary, Tally
 
-_UNNAMED = (None, "", ".", "NA", "#NA", "#N/A")  # Only as spelt here: Na is sodium.
+# These are matched in this case only, because Na is sodium.
+_UNNAMED = (None, "", ".", "NA", "#NA", "#N/A")
 
 
 def parse_family(
@@ -27,7 +31,11 @@ def parse_family(
     rsids: Path | None = None,
     threads: int = 1,
 ) -> Summary:
-    """Rows are stored with their member's number. Dropped ones stay, for each to count its own."""
+    """Parse a file of many traits into `target`, and return the summary of the whole file.
+
+    Each row is stored with its trait's number. Unusable rows are stored too, with their reason, so
+    that each trait can count its own losses.
+    """
     reader = GwasReader(source, entry, threads=threads)
     lookup = RsidLookup(rsids) if rsids else None
     numbers: dict[str, int] = {}
@@ -52,6 +60,8 @@ def parse_family(
 
 
 class StoredFamily(Stored):
+    """This reads a file that `parse_family` wrote. `traits` are in the order of the source."""
+
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         facts = self.facts["summary"]
@@ -63,7 +73,7 @@ class StoredFamily(Stored):
         self._rows = dict(zip(self.traits, np.split(order, starts), strict=False))
 
     def gwas(self, trait: str) -> HeldGwas:
-        """As if `where` had chosen it."""
+        """Return one trait's GWAS, as if `where` had chosen it. Raise if it has no usable row."""
         rows, whole = self.take(self._rows[trait], *self.names), self._summary.tally
         tally = Tally(rows.height, checked=whole.checked, at_odds=whole.at_odds)
         rows = without_dropped(rows, tally).rechunk()

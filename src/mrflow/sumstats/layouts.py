@@ -1,4 +1,7 @@
-"""The layouts that mrflow recognises from a header. Each is a file in `formats/`."""
+"""This module recognises the layouts of known programs and consortia from a file's header.
+
+Each layout is a YAML file in `formats/`, whose keys are the fields of `Layout`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -18,30 +21,41 @@ FORMATS = Path(__file__).with_name("formats")
 
 @dataclass(frozen=True)
 class Layout:
-    """Column names are separated by spaces. Case and punctuation do not count, and `*` is wild."""
+    """A layout says how to recognise one source's files, and what their columns mean.
+
+    Lists of column names are separated by spaces. Case and punctuation are ignored, and `*` matches
+    anything.
+    """
 
     name: str
-    source: str  # Who writes it.
-    signature: str  # Columns that must all be there.
-    roles: Mapping[str, str]  # Role -> names, in order of preference. Unsigned roles have defaults.
-    evidence: str  # For the effect allele.
-    unless: str = ""  # Columns that mark a file as another source's.
-    values: Mapping[str, str] = field(default_factory=dict)  # Column -> a pattern that it shows.
-    only: bool = False  # Whether the signature must be the whole header.
-    groups: str = ""  # What `{group}` in a name can be. The user is asked if there are several.
+    source: str  # This is the program or consortium that writes it.
+    signature: str  # A file must have all of these columns.
+    # Each role has names in order of preference. An unsigned role that is left out keeps its usual
+    # names.
+    roles: Mapping[str, str]
+    evidence: str  # These sources show which column is the effect allele.
+    unless: str = ""  # Any of these columns marks a file as another source's.
+    # Most cells of each of these columns must match its pattern.
+    values: Mapping[str, str] = field(default_factory=dict)
+    only: bool = False  # If true, the signature must be the whole header.
+    # These can stand for `{group}` in a name. The user is asked if a file has several.
+    groups: str = ""
     build: str | None = None
     scale: str | None = None
-    chromosomes: Mapping[int, str] = field(default_factory=dict)  # Codes that are not PLINK's.
-    positive: bool = False  # Whether the effect allele is always the one that raises the trait.
-    ask: str | None = None  # Why the user must confirm the effect allele.
-    other_effects: str | None = None  # Why no other column may serve as the effect.
-    note: str | None = None  # Shown whenever it is read.
+    # This names the chromosomes whose numbers differ from PLINK's.
+    chromosomes: Mapping[int, str] = field(default_factory=dict)
+    positive: bool = False  # If true, the effect allele is always the one that raises the trait.
+    ask: str | None = None  # This says why the user must confirm the effect allele.
+    other_effects: str | None = None  # This says why no other column may serve as the effect.
+    note: str | None = None  # This is shown whenever such a file is read.
 
     def for_group(self, group: str) -> Self:
+        """Return the layout with `{group}` replaced by one group, such as a population."""
         roles = {role: names.replace("{group}", group) for role, names in self.roles.items()}
         return replace(self, signature=self.signature.replace("{group}", group), roles=roles)
 
     def groups_in(self, sample: Sample) -> list[str]:
+        """Return the groups for which the file has all the columns of the signature."""
         return [
             group
             for group in self.groups.split()
@@ -52,7 +66,7 @@ class Layout:
         return [name for name in self.signature.split() if not columns_called(name, sample)]
 
     def mismatch(self, sample: Sample) -> str | None:
-        """Why the file is not of this layout, if it is not."""
+        """Return why the file does not have this layout, or None if it does."""
         if not self.groups_in(sample) and (absent := self.missing_columns(sample)):
             return f"it lacks {', '.join(absent)}"
         if foreign := columns_called(self.unless, sample):
@@ -65,12 +79,13 @@ class Layout:
         return None
 
 
-# For any other header: only names that state their role.
+# This layout serves any other header. It trusts only names that state their role.
 PLAIN = Layout("plain", "anything else", "", {}, "The column's own name.")
 
 
 @cache
 def layouts() -> dict[str, Layout]:
+    """Return every known layout, by name."""
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     return {
         file.stem: Layout(file.stem, **yaml.load(file.read_text("utf-8"), loader))
@@ -79,7 +94,7 @@ def layouts() -> dict[str, Layout]:
 
 
 def choose_layout(sample: Sample, wanted: str | None) -> Layout:
-    """The layout that `format` names, or else the most specific one that fits."""
+    """Return the layout called `wanted`, or without that the most specific one that fits."""
     if wanted is None:
         fitting = [layout for layout in layouts().values() if not layout.mismatch(sample)]
         return max(fitting, key=_specificity, default=PLAIN)
@@ -93,7 +108,7 @@ def choose_layout(sample: Sample, wanted: str | None) -> Layout:
 
 
 def columns_called(names: str, sample: Sample) -> list[int]:
-    """The columns that have any of the names, in the order of the names."""
+    """Return the indices of the columns that have any of the names, in the order of the names."""
     return [at for name in names.split() for at in _matching(name, sample)]
 
 

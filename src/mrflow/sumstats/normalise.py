@@ -1,4 +1,7 @@
-"""One batch of a GWAS's own columns to the stored columns, with every dropped row counted."""
+"""This module converts a batch of a GWAS's own columns to the stored columns.
+
+Every row that is dropped is counted, under the first reason that applies to it.
+"""
 
 from collections.abc import Mapping, Set
 from typing import Any
@@ -14,10 +17,10 @@ from mrflow.sumstats.summary import BY_DESIGN, LOW_CONFIDENCE, MAX_NAMED, NOT_AD
 SCHEMA = pl.Schema(
     {
         "rsid": pl.UInt32,
-        "name": pl.String,  # The ID, where that is no rsID.
+        "name": pl.String,  # This holds any ID that is not an rsID.
         "chrom": pl.UInt8,
         "pos": pl.UInt32,
-        "effect": pl.UInt8,  # Allele codes, from `variants`.
+        "effect": pl.UInt8,  # Alleles have the codes of `mrflow.variants`.
         "other": pl.UInt8,
         "eaf": pl.Float64,
         "beta": pl.Float64,
@@ -26,8 +29,8 @@ SCHEMA = pl.Schema(
         "n": pl.Float64,
     }
 )
-_SOMETIMES = {"n_effective", "z"}  # Stored only for the files that need them.
-_ALLELE_TEXT = ("effect_allele", "other_allele")  # For `mrflow read`. Not stored.
+_SOMETIMES = {"n_effective", "z"}  # These are stored only for the files that need them.
+_ALLELE_TEXT = ("effect_allele", "other_allele")  # `mrflow read` prints these. They are not stored.
 _REJECTS = {
     "test": (NOT_ADDITIVE, pl.col("test").str.to_uppercase() != "ADD"),
     "low_confidence": (LOW_CONFIDENCE, pl.col("low_confidence").str.to_uppercase() == "TRUE"),
@@ -39,9 +42,13 @@ _REJECTS = {
 def normalise(
     frame: pl.DataFrame, *, filled: Set[str], needs_effects: bool
 ) -> tuple[pl.DataFrame, Tally]:
-    """`filled` are the roles that the file gives. A column that it leaves empty is not one.
+    """Return a batch in the stored columns, and the tally of what was derived and dropped.
 
-    A family's rows, which have a `member`, all stay, with the `reason` for dropping each.
+    `frame` has a column for each role. `filled` holds the roles whose columns have values in this
+    file. With `needs_effects`, a row without a usable effect is dropped.
+
+    If the rows have a `member`, they belong to a family of traits. They are then all returned, with
+    the `reason` for dropping each, so that each trait can count its own.
     """
     tally = Tally(rows=frame.height)
     reasons = {why: rule for role, (why, rule) in _REJECTS.items() if role in frame.columns}
@@ -75,7 +82,7 @@ def normalise(
 
 
 def readable(batch: pl.DataFrame) -> pl.DataFrame:
-    """A batch as `mrflow read` prints them."""
+    """Return a batch with its codes spelt out, as `mrflow read` prints it."""
     return batch.select(
         variants.id_text().alias("snp"),
         variants.chromosome_text(),
@@ -96,6 +103,7 @@ def _text_or_null(frame: pl.DataFrame, name: str) -> pl.Series:
 
 
 def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
+    """Add `rsid`, `name`, `chrom` and `pos`, filling their gaps from a second ID or a locus."""
     rsid, name = variants.encode_ids(_text_or_null(frame, "snp"))
     if "alias" in frame.columns and rsid.has_nulls():
         second_rsid, second_name = variants.encode_ids(frame["alias"])
@@ -125,6 +133,7 @@ def _with_clean_frequency(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
 
 
 def _first_reason(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr]) -> pl.Series:
+    """Return the first of the reasons that applies to each row, or null if none does."""
     flags = frame.select(rule.alias(why) for why, rule in reasons.items())
     found = variants.no_text(frame.height)
     for column in reversed(flags.get_columns()):
@@ -134,7 +143,7 @@ def _first_reason(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr]) -> pl.Ser
 
 
 def without_dropped(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
-    """The rows with no `reason`. The others are counted, and named if they are significant."""
+    """Return the rows that have no `reason`. Count the others, and name the significant ones."""
     if not frame["reason"].count():
         return frame.drop("reason")
     bad = frame["reason"].is_not_null()
@@ -154,7 +163,7 @@ def without_dropped(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
 def derived_roles(
     roles: set[str], layout: Layout, entry: Mapping[str, Any], *, zero_based: bool
 ) -> dict[str, pl.Expr]:
-    """An expression for each role that the columns of `roles` complete or give."""
+    """Return an expression for each role that follows from the file's `roles` or its entry."""
     derived = _sample_sizes(roles, entry)
     if {"effect_allele", "ref", "alt"} <= roles:
         ref_is_effect = _upper("effect_allele") == _upper("ref")
@@ -178,6 +187,12 @@ def derived_roles(
 
 
 def _sample_sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Expr]:
+    """Return expressions for `n` and, if the cases are counted, `n_effective`.
+
+    The file's own counts come before the entry's. The effective size is 4 / (1/cases + 1/controls),
+    as in METAL (Willer et al. 2010).
+    """
+
     def given(role: str) -> list[pl.Expr]:
         return [pl.lit(entry[role], pl.Float64)] if entry.get(role) else []
 
@@ -206,6 +221,7 @@ def _sample_sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Exp
 
 
 def _gaps_filled(role: str, roles: set[str], rule: pl.Expr) -> pl.Expr:
+    """Return the role's own column with its gaps filled by `rule`, or `rule` if it has none."""
     return pl.coalesce(role, rule) if role in roles else rule
 
 

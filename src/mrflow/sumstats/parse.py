@@ -1,4 +1,8 @@
-"""Parsing a GWAS once, for every study to reuse."""
+"""This module parses a GWAS once, into a stored table that every study reuses.
+
+A GWAS that names variants only by position can be given rsIDs on the way, from a variant file such
+as the Neale lab's.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -36,6 +40,10 @@ def parse_gwas(
     threads: int = 1,
     p_only: bool = False,
 ) -> Summary:
+    """Parse a GWAS into the file `target`, and return the summary that is stored with it.
+
+    `rsids` is a file that `parse_rsids` wrote. `GwasReader` describes the other arguments.
+    """
     reader = GwasReader(source, entry, threads=threads, p_only=p_only)
     lookup = RsidLookup(rsids) if rsids else None
     with writing_stored(target) as writer:
@@ -46,6 +54,7 @@ def parse_gwas(
 
 
 def open_variant_file(source: Path) -> tuple[DelimitedTable, Wanted]:
+    """Return a variant file's table and the columns to read, or raise if it lacks any."""
     table = DelimitedTable(source, text_blocks(source), lambda name: name_key(name) in _COLUMNS)
     keys = [name_key(name) for name in table.names]
     if absent := [name for name in _COLUMNS if name not in keys]:
@@ -55,6 +64,7 @@ def open_variant_file(source: Path) -> tuple[DelimitedTable, Wanted]:
 
 
 def parse_rsids(source: Path, target: Path) -> None:
+    """Store the rsID of each single-base variant of a variant file, for `RsidLookup`."""
     table, wanted = open_variant_file(source)
     with writing_stored(target) as writer:
         for batch in table.batches():
@@ -70,6 +80,8 @@ def parse_rsids(source: Path, target: Path) -> None:
 
 
 class RsidLookup:
+    """This finds rsIDs by position and alleles, in a file that `parse_rsids` wrote."""
+
     def __init__(self, path: Path) -> None:
         table = Stored(path).read("key", "rsid")
         if not table["key"].is_sorted():
@@ -77,6 +89,7 @@ class RsidLookup:
         self._keys, self._rsids = table["key"].to_numpy(), table["rsid"].to_numpy()
 
     def apply(self, gwas: pl.DataFrame) -> pl.DataFrame:
+        """Fill the missing rsIDs of a batch. The effect allele must be the variant file's `alt`."""
         if len(self._keys) == 0:
             return gwas
         keys = gwas.select(_variant_key().fill_null(-1)).to_series().to_numpy()
@@ -87,7 +100,10 @@ class RsidLookup:
 
 
 def _variant_key() -> pl.Expr:
-    """Null for indels, whose codes do not tell them apart and which are never instruments."""
+    """Return one integer for a variant's position and alleles.
+
+    It is null for indels, which their codes do not tell apart and which are never instruments.
+    """
     chrom, pos, other, effect = (
         pl.col(name).cast(pl.Int64) for name in ("chrom", "pos", "other", "effect")
     )

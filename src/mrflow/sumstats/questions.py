@@ -1,4 +1,9 @@
-"""What must be asked before a file is read, put as one message with one answer to paste."""
+"""This module works out what the user must settle before a GWAS can be read.
+
+There are three kinds of question: the file lacks something essential, its effects are in doubt, or
+its columns contradict each other. `as_error` puts them all in one message, with an answer that can
+be pasted, so that the user is asked only once.
+"""
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
@@ -31,14 +36,18 @@ _SCALES = {"p": "p-values", "mlog10p": "log10 p", "ln_p": "ln p"}
 
 @dataclass(frozen=True)
 class Question:
+    """A question is one fault of a file, with advice and any settings that would answer it."""
+
     cause: str
     advice: str
-    effects_only: bool = False  # Whether the file can still select instruments.
-    columns: Mapping[str, str] | None = None  # Corrections, if naming columns is the answer.
+    effects_only: bool = False  # If true, the file can still select instruments.
+    # If naming columns answers the question, these are the changes to the detected ones.
+    columns: Mapping[str, str] | None = None
     where: Mapping[str, str] = field(default_factory=dict)
 
 
 def as_error(found: Detection, questions: Sequence[Question], entry: Mapping) -> InputError:
+    """Return one error that states every question, and ends with the proposed settings."""
     first, *others = questions
     sentences = [first.advice, *(f"Also, it {it.cause}. {it.advice}" for it in others)]
     answer = {}
@@ -53,7 +62,7 @@ def as_error(found: Detection, questions: Sequence[Question], entry: Mapping) ->
 
 
 def _as_flags_and_yaml(answer: Mapping[str, Mapping[str, str]]) -> str:
-    """`columns` and `where`, both for the command line and for datasets.yaml."""
+    """Spell out `columns` and `where`, both for the command line and for datasets.yaml."""
     if not answer:
         return ""
     flags = [
@@ -77,7 +86,7 @@ def _as_flags_and_yaml(answer: Mapping[str, Mapping[str, str]]) -> str:
 
 
 def _whole_mapping(found: Detection, corrections: Mapping[str, str], entry: Mapping) -> dict:
-    """Every role that a user can name, as it would be with the corrections made."""
+    """Return the column of each role that a user can name, once the corrections are made."""
     if corrections:
         kept = {role: found.name(role) for role in found.named if role not in corrections}
         kept = {role: name for role, name in kept.items() if name not in corrections.values()}
@@ -89,7 +98,7 @@ def _whole_mapping(found: Detection, corrections: Mapping[str, str], entry: Mapp
     names |= {role: names[form] for form, role in _NAMED_AS.items() if form in names}
     if found.unassigned_frequency is not None:
         names["eaf"] = found.sample.names[found.unassigned_frequency]
-    if "se" in names:  # The others would add nothing.
+    if "se" in names:  # With an SE, a z-score or an interval adds nothing.
         names = {
             role: name for role, name in names.items() if role not in ("z", "ci_low", "ci_high")
         }
@@ -97,7 +106,7 @@ def _whole_mapping(found: Detection, corrections: Mapping[str, str], entry: Mapp
 
 
 def essential_questions(found: Detection) -> Iterator[Question]:
-    """What leaves the file of no use at all."""
+    """Yield a question if the file has no variants, has no test, or holds several results."""
     among = f"among its columns ({found.sample.listed_names()})"
     if not found.has("snp", "locus") and not (found.has("chrom") and found.has("pos")):
         yield Question(f"has no variant ID or position {among}", f"{_NAME_IT} snp.")
@@ -122,7 +131,7 @@ def _several_results(found: Detection) -> Question:
 
 
 def effect_questions(found: Detection, entry: Mapping[str, Any]) -> Iterator[Question]:
-    """What keeps the file from giving effects, though it can select instruments."""
+    """Yield what keeps the file from giving effects, though it can still select instruments."""
     if not found.has(*EFFECT_ROLES, "z"):
         yield _no_effect(found)
         return
@@ -159,6 +168,7 @@ def _no_effect(found: Detection) -> Question:
 
 
 def _effect_allele(found: Detection) -> Question | None:
+    """Ask for the effect allele if it is missing, unconfirmed or contradicted."""
     if not found.has("effect_allele"):
         cause = f"has effects, but none of its columns ({found.sample.listed_names()}) is an allele"
         advice = "Add a column effect_allele, with the allele that each signed effect is for."
@@ -178,7 +188,7 @@ def _effect_allele(found: Detection) -> Question | None:
 
 
 def _rival_effect_allele(found: Detection) -> Question | None:
-    """A known layout, to which someone added a column that says otherwise."""
+    """Ask if a known layout has an added effect allele column that contradicts its own."""
     sample = found.sample
     stated = set(map(name_key, ROLES["effect_allele"].names.split()))
     rivals = [at for at in found.unused_columns() if sample.keys[at] in stated]
@@ -207,6 +217,7 @@ def _unnamed_effect(found: Detection) -> Question | None:
 
 
 def _opposed_z(found: Detection) -> Question | None:
+    """Ask if beta and z often differ in sign, since one of them is then for the other allele."""
     if not (found.has("beta") and found.has("z")) or "beta" in found.named:
         return None
     beta, z = (found.sample.numbers(found.columns[role]) for role in ("beta", "z"))
@@ -219,6 +230,7 @@ def _opposed_z(found: Detection) -> Question | None:
 
 
 def _only_z(found: Detection, entry: Mapping[str, Any]) -> Question | None:
+    """Ask if the file has only z-scores, and they cannot be turned into the effects wanted."""
     if found.has(*EFFECT_ROLES):
         return None
     if entry.get("scale", "continuous") != "continuous":
@@ -232,7 +244,7 @@ def _only_z(found: Detection, entry: Mapping[str, Any]) -> Question | None:
 
 
 def ignore_unrelated_statistics(found: Detection) -> None:
-    """Stop using a z-score or an interval that belongs to another test, where others can serve."""
+    """Stop using a z-score or an interval of another test, if the other columns suffice."""
     result, values = found.result(), found.sample.values
     if result.keys().isdisjoint(EFFECT_ROLES):
         return
@@ -250,13 +262,13 @@ def ignore_unrelated_statistics(found: Detection) -> None:
 
 
 def ignore_doubtful_beta(found: Detection) -> None:
-    """Where only p-values are wanted, a doubtful effect is no reason to refuse the file."""
+    """Stop using a beta that looks like an odds ratio, for a caller that needs only p-values."""
     if _odds_ratios_as_beta(found):
         del found.columns["beta"]
 
 
 def consistency_questions(found: Detection) -> Iterator[Question]:
-    """At most one, since each would make the later ones fire too."""
+    """Yield the first contradiction between columns. One fault would set off the later checks."""
     checks = (
         _not_alleles,
         _same_alleles,
@@ -307,7 +319,7 @@ def _odds_ratios_as_beta(found: Detection) -> Question | None:
 
 
 def are_odds_ratios(rows: pl.DataFrame) -> bool:
-    """Whether `beta` holds ratios, judged with any of `se`, `p` and `mlog10p`."""
+    """Return whether `beta` holds ratios, judged with any of `se`, `p` and `mlog10p`."""
     rows = with_columns_or_null(rows, "se").filter(pl.col("beta").is_finite())
     beta = rows["beta"].to_numpy()
     if len(beta) < MIN_ROWS or beta.min() <= 0 or not 0.5 < np.median(beta) < 2:
@@ -320,7 +332,7 @@ def are_odds_ratios(rows: pl.DataFrame) -> bool:
 
 
 def _wrong_scale(found: Detection) -> Question | None:
-    """The p-values fit the other columns only when they are taken on another scale."""
+    """Ask if the p-values fit the other columns only when they are read on another scale."""
     result, values = found.result(), found.sample.values
     given = next((role for role in P_ROLES if role in result), None)
     fit = measure_agreement(values(result))
@@ -340,6 +352,7 @@ def _wrong_scale(found: Detection) -> Question | None:
 
 
 def _is_in_range(found: Detection) -> bool:
+    """Return whether nearly all the plain p-values, if there are any, are between 0 and 1."""
     if "p" not in found.result():
         return True
     p = found.sample.numbers(found.columns["p"])
@@ -367,6 +380,7 @@ def _not_p_values(found: Detection) -> Question | None:
 
 
 def _different_tests(found: Detection) -> Question | None:
+    """Ask if the effect, SE and p disagree, and propose any other columns that do agree."""
     sample, result = found.sample, found.result()
     fit = measure_agreement(sample.values(result))
     used = [role for role in result if role != "z" or result.keys().isdisjoint(("se", "ci_low"))]
@@ -387,7 +401,7 @@ def _different_tests(found: Detection) -> Question | None:
                 roles = ", ".join(f"{name} as {role}" for role, name in names.items())
                 return Question(cause, f"They agree with {roles}.", columns=names)
     if insisted or not fit.is_unrelated:
-        return None  # It is read, with a warning.
+        return None  # The file is read, with a warning.
     advice = f"{MEND_THE_HEADER}. If they are right as they are, name them, and they will be read."
     return Question(cause, advice, columns={})
 

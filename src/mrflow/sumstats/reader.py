@@ -1,4 +1,8 @@
-"""Streaming any GWAS as batches of the stored columns."""
+"""This module streams any GWAS as batches of the stored columns.
+
+The header and first rows settle how the file is read. The batches are then converted in threads,
+and watched for faults that show only further down.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -31,25 +35,31 @@ from mrflow.sumstats.statistics import SMALLEST_EXACT_P
 from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NOT_CHOSEN, UNSIGNED, Summary, Tally
 from mrflow.sumstats.traits import TraitWatcher
 
-_ROWS_CHECKED = 500  # Of each batch.
+_ROWS_CHECKED = 500  # The statistics are compared in about this many rows of each batch.
 
-# Without any role of one of these groups, a file is refused or gives no effects.
+# A file that has no role from one of these groups is refused, or gives no effects.
 _VITAL = (("snp", "pos"), ("effect_allele",), (*EFFECT_ROLES, "z"), (*P_ROLES, "z", "se"))
 
 
 class _Converted(NamedTuple):
+    """This is one converted batch, with what the checks between batches need."""
+
     part: str
     rows: pl.DataFrame
     tally: Tally
-    chosen: pl.DataFrame  # What tells their traits apart.
+    chosen: pl.DataFrame  # This and `met` are the arguments of `TraitWatcher.watch`.
     met: pl.DataFrame
 
 
 class GwasReader:
-    """Iterate once. `summary` is complete when the iteration ends.
+    """A reader yields a GWAS in batches. Iterate once, after which `summary` is complete.
 
-    `source` is a file, a pattern or several files, and `entry` the dataset's description, as in
-    datasets.yaml. With `p_only`, a row is kept whatever its effect.
+    `source` is a file, a pattern or several files, and `entry` is the dataset's entry in
+    datasets.yaml. With `p_only`, a row is kept even if its effect is unusable. With `limit`, only
+    the start of each file is read.
+
+    A bad file raises an InputError, either at once or during the iteration. A file that gives no
+    effects is still read, and `summary.no_effects` says why it has none.
     """
 
     def __init__(
@@ -128,7 +138,11 @@ class GwasReader:
         return _Converted(batch.part, rows, tally, self._traits.watched_columns(chosen), met)
 
     def _check_agreement(self, part: str, rows: pl.DataFrame) -> tuple[int, int]:
-        """How many rows were compared, and how many disagree. Columns can shift in mid-file."""
+        """Return how many rows had their statistics compared, and how many disagreed.
+
+        Raise if they agreed in the first rows and are unrelated here, as happens when files with
+        different columns were joined.
+        """
         step = 1 + rows.height // _ROWS_CHECKED
         fit = measure_agreement({role: rows[role].to_numpy()[::step] for role in self._result})
         named = self._found.named >= set(self._result)
@@ -144,6 +158,7 @@ class GwasReader:
             raise as_error(self._found, [question], self._entry)
 
     def _require_new_variants(self, batch: _Converted, earlier: dict[str, pl.Series]) -> None:
+        """Raise if a file starts with the variants of an earlier one, and so is another GWAS."""
         identity = pl.struct("rsid", "name", "chrom", "pos", "^member$").hash()
         variants = batch.rows.head(1000).select(identity).to_series()
         for part, others in earlier.items():
@@ -154,7 +169,7 @@ class GwasReader:
         earlier[batch.part] = variants
 
     def _require_rows(self) -> None:
-        """A header with no rows is a GWAS with no hits. Rows that are all dropped are a fault."""
+        """Raise if every row was dropped. A header with no rows is a valid GWAS with no hits."""
         total = self.summary.tally
         if total.rows and total.dropped[NOT_CHOSEN] == total.rows:
             raise self._traits.nothing_chosen_error()
@@ -166,10 +181,12 @@ class GwasReader:
 
 
 class _Examined(NamedTuple):
+    """This is an opened GWAS, and the decisions on how to read it."""
+
     table: TableWithParts
     found: Detection
     traits: TraitWatcher
-    no_effects: InputError | None  # The error to raise if it is used as exposure or outcome.
+    no_effects: InputError | None  # Raise this if the GWAS is used as exposure or outcome.
 
 
 def _examine(
@@ -179,7 +196,10 @@ def _examine(
     p_only: bool = False,
     limit: FirstRows | None = None,
 ) -> _Examined:
-    """Raises one error with every question, if any keeps the file from selecting instruments."""
+    """Open a GWAS and settle how to read it, from its header and first rows.
+
+    If any question keeps the file from selecting instruments, raise one error with all of them.
+    """
     mapping, where = entry.get("columns") or {}, entry.get("where") or {}
     family = [entry["traits"]] if entry.get("traits") else []
     known = known_names() | set(map(name_key, (*mapping.values(), *where, *family)))
@@ -225,7 +245,7 @@ def _several_traits(
 def _fuller_batch(
     found: Detection, opened: Callable[[], TableWithParts], limit: FirstRows | None
 ) -> Any:
-    """A later batch to judge by, if the first rows lack something vital that later rows have."""
+    """Return a later batch to judge by, if a vital column is empty only in the first rows."""
     lacking = [roles for roles in _VITAL if not found.has(*roles) or not found.sample.height]
     wanted = {
         role: (found.columns[role], Kind.TEXT)
@@ -247,7 +267,11 @@ def _fuller_batch(
 
 
 def readable_batches(reader: GwasReader, say: Callable[..., None]) -> Iterator[pl.DataFrame]:
-    """`say` is given the lines of what was detected, and at the end of what was dropped."""
+    """Yield a GWAS as `mrflow read` and `mrflow.read_gwas` show it.
+
+    `say` is called first with the lines on what was detected, and last with those on what was
+    dropped.
+    """
     summary = reader.summary
     if summary.no_effects and reader.has_effect_columns:
         raise MrflowError(summary.no_effects)

@@ -1,4 +1,8 @@
-"""The roles that a GWAS column can play, and the names that leave no doubt about them."""
+"""This module lists the roles that a GWAS column can play, and the names that point to them.
+
+A name in `ROLES` settles a column's role. A name that only fits a rule of `hinted_role` is a
+*hint*, and is acted on only if the column's values bear it out.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +10,7 @@ from typing import NamedTuple
 
 from mrflow.files.columns import Kind
 
-# Matched against a name's words. The first rule that fits decides.
+# These rules are matched against a name's words, and the first that fits decides.
 _RULES = {
     "": r"het\w*|hwe|q|qval\w*|fdr|bonferroni\w*|studies|n?cohorts|min|max|gene|tss|info|direction",
     "maf": r"maf|minor",
@@ -32,13 +36,15 @@ _BUILDS = {
 
 
 class Role(NamedTuple):
+    """A role has a kind of value, a meaning, and the column names that leave no doubt about it."""
+
     kind: Kind
     meaning: str
-    names: str = ""  # In order of preference. Case and punctuation do not count.
-    signed: bool = False  # Whether it depends on which allele is the effect allele.
+    names: str = ""  # Names are in order of preference, and case and punctuation are ignored.
+    signed: bool = False  # A signed role depends on which allele is the effect allele.
 
 
-# Those that a user can name.
+# A user can name a column for each of these roles.
 ROLES = {
     "snp": Role(
         Kind.TEXT,
@@ -90,7 +96,7 @@ ROLES = {
     "n_cases": Role(Kind.COUNT, "number of cases", "n_cases n_case"),
     "n_controls": Role(Kind.COUNT, "number of controls", "n_controls n_control n_ctrl"),
 }
-# Those that only a layout or detection gives. `derive.py` makes the others from them.
+# Only a layout or detection assigns the further roles. Most serve to derive one of those above.
 ALL_ROLES = ROLES | {
     "alias": Role(Kind.TEXT, "a second ID, which fills the gaps of the first"),
     "locus": Role(Kind.TEXT, "a position as chr1:123"),
@@ -106,11 +112,11 @@ ALL_ROLES = ROLES | {
     "trait": Role(Kind.TEXT, "the trait that a row is for"),
 }
 
-# A file gives each of these in one way.
+# The roles in each of these groups are alternative scales of one statistic.
 EFFECT_ROLES = ("beta", "odds_ratio")
 P_ROLES = ("p", "mlog10p", "ln_p")
 STATISTICS = (*EFFECT_ROLES, "se", "ci_low", "ci_high", "z", *P_ROLES)
-# Each way to the frequency of the effect allele.
+# The frequency of the effect allele can be had from any of these.
 FREQUENCY_ROLES = ("eaf", "maf", "allele_count")
 
 # Programs disagree on which of each pair carries the effect, so neither is ever assumed.
@@ -125,26 +131,29 @@ AMBIGUOUS_ALLELES = (
 
 
 def is_overruled(role: str, named: Iterable[str]) -> bool:
-    """Naming one scale of an effect or a p-value rules out a column for any other."""
+    """Return whether `role` is an effect or a p-value that the user has named on some scale."""
     return any(role in roles and set(named) & set(roles) for roles in (EFFECT_ROLES, P_ROLES))
 
 
 def words_of(name: str) -> str:
-    """`StdErrLogOR` as `std err log or`."""
+    """Return a name as lower-case words, so that `StdErrLogOR` becomes `std err log or`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
 def name_has(name: str, rule: str) -> bool:
-    """Whether `rule` matches whole words of the name."""
+    """Return whether the regular expression `rule` matches whole words of a column's name."""
     return re.search(rf"\b({rule})\b", words_of(name)) is not None
 
 
 def hinted_role(name: str) -> str | None:
-    """`p` stands for a p-value on any scale, and "" for a column that is no result."""
+    """Return the role that a column's name suggests, or None.
+
+    "p" stands for a p-value on any scale, and "" for a column that is known to hold no result.
+    """
     return next((role for role, rule in _RULES.items() if name_has(name, rule)), None)
 
 
 def stated_build(text: str) -> str | None:
-    """From a name such as `POS_b37`, or an ID such as chr1_123_A_G_b38."""
+    """Return the genome build in a name such as `POS_b37`, or an ID such as chr1_123_A_G_b38."""
     return next((build for build, rule in _BUILDS.items() if re.search(rule, text.lower())), None)

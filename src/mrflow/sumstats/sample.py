@@ -1,4 +1,9 @@
-"""Some rows of every column of a GWAS, to judge the columns by."""
+"""This module holds a sample of a GWAS's rows, from which the roles of its columns are judged.
+
+A cell may hold several values, as `1:123:A:G` and `1.2 (1.1-1.3)` do. Each such *part* is offered
+as a further column, with a name like `variant.allele2` or `CI.low`, and can take a role like any
+other.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -22,12 +27,14 @@ _WITH_SE = rf"^({_NUMBER}) ?[(±] ?({_NUMBER}) ?\)?$"
 _PLAIN_CELL = re.compile(rf"[A-Za-z0-9]+|{_NUMBER}")
 _ID_PARTS = ("chrom", "pos", "allele1", "allele2")
 
-Columns = dict[str, int]  # Role -> column index.
+Columns = dict[str, int]  # This maps each role to the index of its column.
 RSID = r"(?i)^rs\d"
 _ROWS = 2000
 
 
 class Part(NamedTuple):
+    """A part is one of the values that `extract` can take from each cell of a column."""
+
     column: int
     name: str
     hint: str | None
@@ -35,7 +42,7 @@ class Part(NamedTuple):
 
 
 class TableWithParts:
-    """A column source whose `names` go on, after the file's own, with the parts of its cells."""
+    """This column source adds a column for each part, after the file's own `width` columns."""
 
     def __init__(self, table: ColumnSource) -> None:
         self._table, self.path, self.sample = table, table.path, table.sample
@@ -69,6 +76,7 @@ class TableWithParts:
 
 
 def _parts_of_column(at: int, name: str, cells: pl.Series) -> list[Part]:
+    """Return the parts that a column's cells hold: those of an ID, two alleles or an estimate."""
     if all(_PLAIN_CELL.fullmatch(cell) for cell in cells):
         return []
 
@@ -111,7 +119,10 @@ def _may_be_interval(name: str) -> bool:
 
 
 def _id_field(ids: pl.Series, index: int) -> Callable[[pl.Expr], pl.Expr]:
-    """Splitting on one mark is several times as fast as a regular expression."""
+    """Return a function that takes one field from IDs such as 1:123:A:G.
+
+    It splits on one mark, which is several times as fast as a regular expression.
+    """
     first, *others = [mark for mark in ":_/-" if ids.str.contains(mark, literal=True).any()]
 
     def extract(text: pl.Expr) -> pl.Expr:
@@ -123,9 +134,15 @@ def _id_field(ids: pl.Series, index: int) -> Callable[[pl.Expr], pl.Expr]:
 
 
 class Sample:
+    """A sample holds rows from all over one batch, as text and as numbers.
+
+    Its methods take a column's index, `at`. For each column, `keys` has the `name_key` of its name,
+    and `hints` the role that the name suggests.
+    """
+
     def __init__(self, table: TableWithParts, batch: Any) -> None:
         self.path, self.names, self.hints = table.path, table.names, list(table.hints)
-        self.width = table.width  # Later columns are parts of cells.
+        self.width = table.width  # Columns from this index on are parts of cells.
         self.keys = [name_key(name) for name in self.names]
         every = {str(at): (at, Kind.TEXT) for at in range(len(self.names))}
         rows = table.parse(batch, every)[0].select(list(every))
@@ -136,17 +153,19 @@ class Sample:
         self._table, self._batch = table, batch
 
     def text(self, at: int) -> pl.Series:
+        """Return a column as text, with null for missing values."""
         return self._text.to_series(at)
 
     def numbers(self, at: int) -> np.ndarray:
-        """NaN where a cell is no number."""
+        """Return a column as numbers, with NaN where a cell is not one."""
         return self._numbers.to_series(at).to_numpy()
 
     def counts(self, at: int) -> np.ndarray:
-        """The whole batch's, where 10,000 is ten thousand."""
+        """Return a column of the whole batch as counts, in which 10,000 is ten thousand."""
         return self._table.parse(self._batch, {"count": (at, Kind.COUNT)})[0]["count"].to_numpy()
 
     def values(self, columns: Columns) -> dict[str, np.ndarray]:
+        """Return the numbers of each role's column."""
         return {role: self.numbers(at) for role, at in columns.items()}
 
     def is_empty(self, at: int) -> bool:
@@ -156,18 +175,18 @@ class Sample:
         return self.text(at).count() > 1 and self.text(at).drop_nulls().n_unique() == 1
 
     def share_matching(self, at: int, pattern: str) -> float:
-        """Of the filled cells, those that match."""
+        """Return the share of a column's filled cells that match a regular expression."""
         cells = self.text(at).drop_nulls()
         return int(cells.str.contains(pattern).sum()) / max(1, len(cells))
 
     def is_between(self, at: int, low: float, high: float) -> bool:
-        """Whether the column is numbers in that range, but for a few stray cells."""
+        """Return whether a column holds numbers in that range, apart from a few stray cells."""
         numbers = self.numbers(at)
         inside = np.count_nonzero((numbers >= low) & (numbers <= high))
         return bool(inside > 0 and inside >= 0.9 * self.text(at).count())
 
     def index_of(self, name: str, purpose: str) -> int:
-        """The column that a user named."""
+        """Return the index of a column that the user named, preferring the exact spelling."""
         for same in (str, name_key):
             found = [at for at, other in enumerate(self.names) if same(other) == same(name)]
             if len(found) == 1:
@@ -182,4 +201,5 @@ class Sample:
         return InputError(self.path, cause, "Rename the one that should not be used.")
 
     def listed_names(self) -> str:
+        """Return the file's column names, shortened to fit in a message."""
         return shorten(", ".join(self.names[: self.width]), 400, placeholder=" ...")

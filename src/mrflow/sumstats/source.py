@@ -1,4 +1,8 @@
-"""Opening a GWAS as one table, whether it is one file or one for each chromosome."""
+"""This module opens a GWAS as one table, whether it is one file or one for each chromosome.
+
+A file may be delimited text, a workbook, Parquet, or GWAS-VCF (Lyon et al. 2021, Genome Biology
+22:32), which bcftools converts to text.
+"""
 
 import re
 import zipfile
@@ -27,15 +31,18 @@ _BLOCK_RECORDS = 2000
 
 
 class Undecided(InputError):
-    """The start of a file does not show whether it can be used."""
+    """The first rows of a file do not show whether it can be used."""
 
 
 class FirstRows:
+    """This limits a reader to the start of each file, so that `mrflow check` is quick."""
+
     def __init__(self) -> None:
-        self.is_cut = False  # Whether rows may have been left unread.
-        self.is_finished = False  # Whether the start of every file has been read.
+        self.is_cut = False  # This is true if rows may have been left unread.
+        self.is_finished = False  # This is true once the start of every file has been read.
 
     def parts(self, file: Path, member: str | None) -> Iterator[Member]:
+        """Yield the members of a table, but only the first one of a large tar."""
         for part in read_parts(file, member):
             yield part
             # The next member of a tar is reached only by unpacking all of this one.
@@ -44,6 +51,7 @@ class FirstRows:
                 return
 
     def blocks(self, text: Iterator[bytes]) -> Iterator[bytes]:
+        """Yield the first blocks of a text."""
         size = 0
         for block in text:
             yield block
@@ -53,7 +61,7 @@ class FirstRows:
                 return
 
     def batches(self, table: ColumnSource) -> Iterator[Any]:
-        """Text is already limited by `blocks`, but Parquet is not."""
+        """Yield only the first batch of a Parquet file. `blocks` has already limited any text."""
         for number, batch in enumerate(table.batches()):
             if number and not isinstance(batch, bytes):
                 self.is_cut = True
@@ -62,13 +70,18 @@ class FirstRows:
 
 
 class Batch(NamedTuple):
-    part: str  # The name of its file.
+    """A batch holds unparsed rows, with the table that can parse them."""
+
+    part: str  # This names the file or member that the rows come from.
     table: ColumnSource
     rows: Any
 
 
 def gwas_files(path: Path) -> Sequence[Path]:
-    """The files that a path stands for. Reading a plain path says best what is wrong with it."""
+    """Return the files that a path or a pattern stands for.
+
+    A plain path is not checked here, because opening it gives the more exact message.
+    """
     if not is_pattern(str(path)):
         return [path]
     if files := matching_files(path):
@@ -77,7 +90,10 @@ def gwas_files(path: Path) -> Sequence[Path]:
 
 
 class StackedTables:
-    """Several tables with the same columns, as one column source. Each is opened in its turn."""
+    """This column source joins tables that have the same columns, in any order.
+
+    Each table is opened only when its turn comes, so the batches can be iterated only once.
+    """
 
     def __init__(
         self,
@@ -124,6 +140,7 @@ class StackedTables:
 def _open_table(
     path: Path, chunks: Iterator[bytes], is_known: Callable[[str], bool], limit: FirstRows | None
 ) -> ColumnSource:
+    """Open one file or member as the kind of table that its first bytes show."""
     head = next(chunks, b"")
     if head.startswith(b"PAR1"):
         return ParquetTable(path)
@@ -139,7 +156,7 @@ def _open_table(
 
 
 def _vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
-    """Blocks of tab-separated text with a header. `text` is None for BCF."""
+    """Yield a GWAS-VCF as tab-separated text with a header. Pass None as the `text` of a BCF."""
     import pysam.bcftools  # pysam is slow to import, and seldom needed.
 
     with TemporaryDirectory(prefix="mrflow-") as scratch:
@@ -157,7 +174,7 @@ def _vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
 
 
 def _bcf_as_text(path: Path) -> Iterator[bytes]:
-    """Blocks of VCF. Slower than bcftools, but it can be stopped early."""
+    """Yield a BCF as blocks of VCF. This is slower than bcftools, but can be stopped early."""
     import pysam
 
     try:
@@ -175,7 +192,7 @@ def _invalid_vcf(path: Path, error: Exception) -> InputError:
 
 
 def _with_exact_numbers(text: Iterator[bytes], copy: Path) -> Path:
-    """Declare the numbers as strings: htslib would round them to six digits."""
+    """Copy a VCF with its numbers declared as strings, or htslib would round them to six digits."""
     with copy.open("wb") as out:
         for block in text:
             if block.startswith(b"#"):
@@ -185,6 +202,7 @@ def _with_exact_numbers(text: Iterator[bytes], copy: Path) -> Path:
 
 
 def _query_for(path: Path, source: Path) -> tuple[list[str], str]:
+    """Return the table's column names, and the format for `bcftools query` that prints them."""
     import pysam
 
     with pysam.VariantFile(str(source)) as vcf:
@@ -200,4 +218,5 @@ def _query_for(path: Path, source: Path) -> tuple[list[str], str]:
     for name in (*_REQUIRED, *(name for name in _OPTIONAL if name in formats)):
         fields[name] = f"%{name}"
     fields["trait"] = "%SAMPLE"
-    return list(fields), "[" + "\\t".join(fields.values()) + "\\n]"  # A row for each trait.
+    # The brackets give a row for each trait.
+    return list(fields), "[" + "\\t".join(fields.values()) + "\\n]"

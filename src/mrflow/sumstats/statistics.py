@@ -1,4 +1,7 @@
-"""From whichever statistics a file has to beta, its standard error and −log10 p."""
+"""This module derives beta, its standard error and −log10 p from whichever statistics a file has.
+
+P-values are two-sided, and are kept as −log10 p because the strongest are too small for a double.
+"""
 
 import math
 from collections import Counter
@@ -10,42 +13,45 @@ import polars as pl
 from mrflow.files.columns import Kind, from_text
 from mrflow.terms import GENOME_WIDE_P, Z_95
 
-ROUNDING = 1e-12  # So that a p-value equal to a threshold always falls on one side of it.
+ROUNDING = 1e-12  # This margin keeps a p-value that equals a threshold on one side of it.
 GENOME_WIDE = -math.log10(GENOME_WIDE_P) - ROUNDING
 SMALLEST_EXACT_P = 1e-300  # Below this a double loses digits, so the text is read instead.
-UNDERFLOW = 324.0  # −log10 of the p-values that round to 0.
+UNDERFLOW = 324.0  # A p-value rounds to 0 at about this −log10 p.
 CI_WIDTH = 2 * Z_95
 
 
 def mlog10p_of_z(z: np.ndarray) -> np.ndarray:
-    from scipy.special import log_ndtr  # Slow to import, and most files never need it.
+    """Return −log10 of the two-sided p-value of each z-score."""
+    from scipy.special import log_ndtr  # SciPy is slow to import, and most files never need it.
 
     return np.abs((log_ndtr(-np.abs(z)) + math.log(2)) / math.log(10))
 
 
 def z_of_mlog10p(mlog10p: np.ndarray) -> np.ndarray:
+    """Return the |z| that has each two-sided −log10 p."""
     from scipy.special import ndtri_exp
 
     return np.abs(ndtri_exp(-mlog10p * math.log(10) - math.log(2)))
 
 
 def agrees_with_z(z_from_p: np.ndarray, wald: np.ndarray) -> np.ndarray:
-    """Whether p and beta/se tell one story, allowing for rounding and genomic control."""
+    """Return where p agrees with beta/SE, allowing for rounding and genomic control."""
     with np.errstate(invalid="ignore"):
         return np.abs(z_from_p - np.abs(wald)) <= 0.5 + 0.25 * z_from_p
 
 
 def _mlog10p_of_text(text: pl.Expr) -> pl.Expr:
-    """Exact for 1e-2134. Null unless the text has an exponent and is not zero."""
+    """Return −log10 of text such as 1e-2134, or null if it is zero or has no exponent."""
     mantissa = from_text(text.str.extract(r"^(.*)[eE][-+]?\d+$"), Kind.NUMBER)
     exponent = text.str.extract(r"[eE]([-+]?\d+)$").cast(pl.Float64)
     return pl.when(mantissa > 0).then(-mantissa.log10() - exponent)
 
 
 def with_mlog10p(frame: pl.DataFrame) -> pl.DataFrame:
-    """From `mlog10p` or `ln_p`, or else from `p`, with `p_text` for the smallest.
+    """Set `mlog10p` from the first that a row has of `mlog10p`, `ln_p` and `p`.
 
-    Infinite where p is 0.
+    It is infinite where p is 0. If there is a column `p_text`, the smallest p-values are read from
+    that.
     """
     sources = []
     if "mlog10p" in frame.columns:
@@ -56,14 +62,19 @@ def with_mlog10p(frame: pl.DataFrame) -> pl.DataFrame:
         tiny = pl.col("p") < SMALLEST_EXACT_P
         sources.append(pl.when(tiny).then(_mlog10p_of_text(pl.col("p_text"))))
     if "p" in frame.columns:
-        with np.errstate(divide="ignore", invalid="ignore"):  # NumPy's is exact at powers of 10.
+        # NumPy's log10 is exact at powers of 10.
+        with np.errstate(divide="ignore", invalid="ignore"):
             sources.append(pl.lit(pl.Series(np.log10(frame["p"].to_numpy()), nan_to_null=True)))
-    # Programs differ on the sign of a logged p-value, which can only mean one thing.
+    # Programs differ on the sign of a logged p-value. As p is at most 1, the sign can be ignored.
     return frame.with_columns(mlog10p=pl.coalesce(sources or pl.lit(None, pl.Float64)).abs())
 
 
 def with_effects(frame: pl.DataFrame, filled: Set[str], notes: Counter[str]) -> pl.DataFrame:
-    """Fill `beta` and `se` from the `filled` roles, and count each derivation."""
+    """Fill the gaps of `beta` and `se` from the `filled` roles, and count each kind in `notes`.
+
+    A file with only z and N gets effects in SD of the trait, with an SE of 1 / √(2f(1 − f)(N + z²))
+    for a frequency f (Zhu et al. 2016, Nature Genetics 48:481).
+    """
     has = set(filled).issuperset
     beta, z, ratio = pl.col("beta"), pl.col("z"), pl.col("odds_ratio")
     only_z = has({"z", "n"}) and not has({"beta"}) and not has({"odds_ratio"})
@@ -71,7 +82,8 @@ def with_effects(frame: pl.DataFrame, filled: Set[str], notes: Counter[str]) -> 
     frame = with_columns_or_null(frame, "beta", "se")
 
     if only_z:
-        # With no frequency they are per SD of the genotype, until a study has the panel's.
+        # With no frequency, effects are per SD of the genotype. A study later rescales them with
+        # its panel's frequencies.
         variance = 2 * pl.col("eaf") * (1 - pl.col("eaf")) if has({"eaf"}) else 1
         se = (variance * (pl.col("n") + z * z)).pow(-0.5)
         sources = "z, N and frequency" if has({"eaf"}) else "z and N"
@@ -97,7 +109,7 @@ def with_effects(frame: pl.DataFrame, filled: Set[str], notes: Counter[str]) -> 
 
 
 def with_missing_p_from_z(frame: pl.DataFrame, notes: Counter[str]) -> pl.DataFrame:
-    """Where p is 0 or absent, take it from the file's z, or else from beta/se."""
+    """Where p is 0 or absent, derive it from the file's z-score, or else from beta/SE."""
     given = frame["mlog10p"]
     rows = (~given.is_finite().fill_null(False)).arg_true()
     if rows.is_empty():
@@ -115,6 +127,7 @@ def with_missing_p_from_z(frame: pl.DataFrame, notes: Counter[str]) -> pl.DataFr
 
 
 def with_columns_or_null(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Add a column of null numbers for each of the names that the frame lacks."""
     absent = [name for name in names if name not in frame.columns]
     return frame.with_columns(pl.lit(None, pl.Float64).alias(name) for name in absent)
 

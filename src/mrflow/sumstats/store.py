@@ -1,4 +1,4 @@
-"""A parsed GWAS."""
+"""This module gives access to a parsed GWAS, in a file or in memory."""
 
 from pathlib import Path
 
@@ -12,18 +12,20 @@ from mrflow.sumstats.summary import Summary, Tally
 
 
 class StoredGwas(Stored):
+    """This reads a file that `parse_gwas` wrote. Its columns are those of `normalise.SCHEMA`."""
+
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self.summary = Summary(tally=Tally(**self.facts.pop("tally")), **self.facts)
 
     def values(self, rows: np.ndarray) -> pl.DataFrame:
-        """The statistics of some rows. `n_effective` is null unless the cases were counted."""
+        """Return the statistics of some rows. `n_effective` is null unless cases were counted."""
         wanted = ("rsid", "eaf", "beta", "se", "mlog10p", "n", "n_effective")
         values = self.take(rows, *(name for name in wanted if name in self.names))
         return with_columns_or_null(values, "n_effective")
 
     def z_scores(self) -> np.ndarray:
-        """Of every row, or NaN. `z` is stored only for a file that has no effects."""
+        """Return each row's z-score, or NaN. Only a file with no effects has `z` stored."""
         if "z" in self.names:
             return self.column("z")
         if self.is_empty("beta"):
@@ -34,12 +36,13 @@ class StoredGwas(Stored):
         return z
 
     def require_effects(self) -> None:
+        """Raise an error that gives the cause if the GWAS cannot be an exposure or outcome."""
         if self.summary.no_effects:
             raise MrflowError(self.summary.no_effects)
 
 
 class HeldGwas(StoredGwas):
-    """One that is in memory, and in no file."""
+    """This is a parsed GWAS that is held in memory, and has no file."""
 
     def __init__(self, rows: pl.DataFrame, summary: Summary) -> None:
         self._rows, self.names, self.summary = rows, rows.columns, summary

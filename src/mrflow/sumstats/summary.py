@@ -1,4 +1,8 @@
-"""What reading a GWAS detected, derived and dropped. It is stored with the parsed rows."""
+"""This module records what reading a GWAS detected, derived and dropped.
+
+The record is stored with the parsed rows, so the fields of both classes, and the phrases that are a
+tally's keys, are part of the stored format.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -7,7 +11,7 @@ from typing import Any
 MAX_NAMED = 50
 UNSIGNED, FEWEST_UNSIGNED = "no effect is negative", 50
 MALFORMED = "wrong number of fields"
-# Rows that a layout holds beside its results. Dropping them loses nothing.
+# Some layouts hold such rows beside their results, so dropping them loses nothing.
 NOT_ADDITIVE, LOW_CONFIDENCE = "not the additive test", "flagged as low confidence"
 NOT_CHOSEN = "not chosen by `where`"
 NO_TRAIT = "of the whole file, of no known trait, and not used"
@@ -17,14 +21,17 @@ AT_ODDS = "the effect, its SE and p disagree"
 
 @dataclass
 class Tally:
+    """A tally counts the rows read, those `dropped` for each reason, and those with each note."""
+
     rows: int = 0
     dropped: Counter[str] = field(default_factory=Counter)
     notes: Counter[str] = field(default_factory=Counter)
-    significant_dropped: list[str] = field(default_factory=list)  # The first few IDs.
-    # Each genome-wide significant result that was dropped, as (ID, −log10 p, reason).
+    # This holds only the first few IDs.
+    significant_dropped: list[str] = field(default_factory=list)
+    # This lists each genome-wide significant result that was dropped, as (ID, −log10 p, reason).
     lost_hits: list[tuple[str, float, str]] = field(default_factory=list)
-    checked: int = 0  # Rows whose statistics were compared with each other,
-    at_odds: int = 0  # and those of them that disagreed.
+    checked: int = 0  # This many rows had their statistics compared with each other.
+    at_odds: int = 0  # This many of those disagreed.
 
     def __post_init__(self) -> None:
         self.dropped, self.notes = Counter(self.dropped), Counter(self.notes)
@@ -34,10 +41,12 @@ class Tally:
         return self.rows - self.dropped.total()
 
     def drop_unread(self, reason: str, count: int) -> None:
+        """Count rows that were dropped before they could be converted."""
         self.rows += count
         self.dropped[reason] += count
 
     def add(self, other: "Tally") -> None:
+        """Add the counts of another batch to these."""
         self.rows += other.rows
         self.checked += other.checked
         self.at_odds += other.at_odds
@@ -49,6 +58,7 @@ class Tally:
         ]
 
     def lines(self) -> list[str]:
+        """Return a phrase for each reason and note, with its count."""
         dropped = [f"dropped {count:,}: {reason}" for reason, count in self.dropped.items()]
         lines = dropped + [f"{count:,} rows: {note}" for note, count in self.notes.items()]
         if self.at_odds >= 3 and self.at_odds > 0.1 * self.checked:
@@ -60,22 +70,26 @@ class Tally:
 
 @dataclass
 class Summary:
+    """A summary says how one GWAS was read. `columns` maps each role to its column's name."""
+
     file: str
     layout: str
     columns: dict[str, str]
     build: str | None
     scale: str | None
-    no_effects: str | None  # The message to give if the file is used as exposure or outcome.
+    no_effects: str | None  # Give this message if the file is used as exposure or outcome.
     tally: Tally = field(default_factory=Tally)
-    # Effects from z and N alone are per SD of genotype: divide by √(2f(1−f)) for an allele's.
+    # If true, the effects came from z and N alone, and are per SD of the genotype. Divide them by
+    # √(2f(1−f)) for the effect of an allele of frequency f.
     standardised: bool = False
     remarks: list[str] = field(default_factory=list)
 
     def facts(self) -> dict[str, Any]:
-        """As it is stored."""
+        """Return the summary in the form that is stored."""
         return vars(self) | {"tally": vars(self.tally)}
 
     def detected(self) -> list[str]:
+        """Return the lines that tell the user how the file was understood."""
         return [
             f"{self.file}: format {self.layout}" + (f", build {self.build}" if self.build else ""),
             "columns: " + ", ".join(f"{role}={name}" for role, name in self.columns.items()),
@@ -83,6 +97,7 @@ class Summary:
         ]
 
     def counted(self) -> list[str]:
+        """Return the lines that tell the user what became of the rows."""
         lines = [f"kept {self.tally.kept:,} of {self.tally.rows:,} rows", *self.tally.lines()]
         if named := self.tally.significant_dropped:
             lines.append(f"dropped though genome-wide significant: {', '.join(named)}")

@@ -1,4 +1,8 @@
-"""Noticing that a file holds several traits, and choosing one with `where` or all with `traits`."""
+"""This module notices that a file holds several traits, which must not be read as one GWAS.
+
+The user then chooses one trait with `where`, or all of them with `traits`. A file that is read with
+`traits` is a *family*, and each trait is one of its *members*.
+"""
 
 import re
 from collections.abc import Mapping
@@ -13,12 +17,13 @@ from mrflow.sumstats.questions import Question
 
 ANY = "*"
 _SUFFIX = r"s?(id|name|label|code|symbol|type)?"
-# Two values under one of these names are two traits.
+# A column with one of these names and two different values holds two traits.
 _TRAIT = re.compile(
     r"(molecular|mapped|disease|id|target)?(trait|phenotype|pheno|exposure|outcome|protein|disease"
     rf"|metabolite|analyte|assay|aptamer|somamer|seqid|biomarker|taxon|endpoint|cpg){_SUFFIX}"
 )
-# These may only annotate a variant. They are traits if a variant has a result for each.
+# Columns with these names may only annotate a variant. They mark traits if a variant has a
+# different result for each value.
 _MAYBE_TRAIT = re.compile(
     r"(?!.*(near|clos)).*(gene|probe|ensembl|ensg|transcript|feature|target|uniprot|tissue"
     rf"|cell|study|cohort|dataset|ancestry|population|pop|sex|stratum|analysis|model){_SUFFIX}"
@@ -29,7 +34,11 @@ _ROWS_REMEMBERED = 250_000
 
 
 class TraitWatcher:
-    """Reads the columns that tell traits apart. `chosen` is safe in threads; `watch` is not."""
+    """This applies `where`, and watches the columns that could tell traits apart.
+
+    `wanted` lists the columns that it needs parsed. `apply_where` may run in any thread, but
+    `watch` keeps state and must run in one.
+    """
 
     def __init__(self, found: Detection, entry: Mapping[str, Any]) -> None:
         sample = self._sample = found.sample
@@ -65,7 +74,11 @@ class TraitWatcher:
             self._variant.append("member")
 
     def apply_where(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The rows that `where` keeps or that are blank there, and the values that it met."""
+        """Return the rows that `where` keeps, and the distinct values of the columns it tests.
+
+        A row that is blank in such a column is kept with a null `chosen`, so that it is later
+        counted as a fault.
+        """
         tests = [
             _equals(pl.col(_column(at)), value) for at, value in self._where.items() if value != ANY
         ]
@@ -76,11 +89,11 @@ class TraitWatcher:
         return kept.filter(pl.col("chosen").fill_null(True)), met
 
     def watched_columns(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """All that `watch` needs of the rows, so that the rest can be freed."""
+        """Return only the columns that `watch` needs, so that the others can be freed."""
         return rows if self._maybe else rows[list(self.wanted)]
 
     def watch(self, rows: pl.DataFrame, met: pl.DataFrame) -> Question | None:
-        """Take note of a batch of chosen rows, and ask if there are now several traits."""
+        """Take in the results of `apply_where`, and ask if several traits have now been seen."""
         alike = rows if self._family is None else self._of_a_mixed_member(rows)
         for at, values in self._values.items():
             source = met if at in self._where else alike
@@ -96,11 +109,11 @@ class TraitWatcher:
         sampled = self._sampled(rows.select(*map(_column, self._maybe), **hashes))
         # As text, the labels would keep their whole block of the file in memory.
         self._hashes.append(sampled.cast({pl.String: pl.Categorical}))
-        # Comparing each time that the rows have doubled keeps the cost in proportion to them.
+        # Comparing only when the rows have doubled keeps the total cost linear.
         return self.check_repeats() if sum(map(len, self._hashes)) > 2 * self._checked else None
 
     def check_repeats(self) -> Question | None:
-        """Whether variants come again with another result and another gene, probe or the like."""
+        """Ask if many variants recur with another result and another gene, probe or the like."""
         if not self._hashes:
             return None
         rows = pl.concat(self._hashes)
@@ -117,6 +130,7 @@ class TraitWatcher:
         return None
 
     def nothing_chosen_error(self) -> InputError:
+        """Return the error for a `where` that matched no row."""
         for at, value in self._where.items():
             if value != ANY and value not in self._values[at]:
                 cause = f"has no row whose {self._sample.names[at]} is '{value}'"
@@ -124,7 +138,7 @@ class TraitWatcher:
         return InputError(self._sample.path, "has no row with all those values", "Mend `where`.")
 
     def _remember(self, rows: pl.DataFrame) -> None:
-        """A sample of the variants, each with all its rows, shows what share of them repeat."""
+        """Keep the rows of a bounded sample of variants, which is enough to count repeats."""
         while rows.height > _ROWS_REMEMBERED:
             self._largest_hash //= 2
             rows = self._sampled(rows)
@@ -134,7 +148,7 @@ class TraitWatcher:
         return rows.filter(pl.col("variant") <= pl.lit(self._largest_hash, pl.UInt64))
 
     def _of_a_mixed_member(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """The values of the first member that has two under another trait's name, if any has."""
+        """Return the values of the first member that itself holds several traits, if any does."""
         if not self._plain:
             return pl.DataFrame()
         columns = [_column(at) for at in self._plain]
@@ -165,7 +179,7 @@ def _column(at: int) -> str:
 
 
 def _equals(cell: pl.Expr, value: str) -> pl.Expr:
-    """Null where the cell is blank. A number is the same however it is spelled."""
+    """Compare cells with a value, taking 1.0 as equal to 1. A blank cell gives null."""
     same = cell == value.strip()
     if re.fullmatch(r"-?\d+(\.\d+)?", value):
         return same | cell.str.contains(rf"^{re.escape(value)}\.0+$")
