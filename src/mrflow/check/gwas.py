@@ -3,17 +3,19 @@
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import cast
 
 from mrflow.check.archives import listing
 from mrflow.check.findings import Findings, with_cost
 from mrflow.check.needs import Need
+from mrflow.entries import Reading
 from mrflow.errors import InputError
 from mrflow.files.archives import is_archive
 from mrflow.files.catalog_meta import meta_file
 from mrflow.files.patterns import matches
 from mrflow.sumstats.reader import GwasReader
 from mrflow.sumstats.source import FirstRows, Undecided, gwas_files
-from mrflow.sumstats.summary import AT_ODDS, NOT_CHOSEN, UNSIGNED, Summary
+from mrflow.sumstats.summary import NOT_CHOSEN, UNSIGNED, Summary
 
 
 def check_gwas(path: Path, need: Need, findings: Findings) -> None:
@@ -21,7 +23,7 @@ def check_gwas(path: Path, need: Need, findings: Findings) -> None:
     for file in gwas_files(path):
         _require_within_reach(file, need.entry.get("member"))
     limit = FirstRows()
-    reader = GwasReader(path, need.entry, limit=limit)
+    reader = GwasReader(path, cast(Reading, need.entry), limit=limit)
     summary, with_rsid = reader.summary, 0
     try:
         for rows in reader:
@@ -34,7 +36,7 @@ def check_gwas(path: Path, need: Need, findings: Findings) -> None:
     if summary.no_effects and need.effects_for:
         findings.files.append(with_cost(f"{need.title}: {summary.no_effects}", need.effects_for))
     if need.is_used:
-        notes = list(_notes(summary, need))
+        notes = list(_notes(reader, need))
         if with_rsid < summary.tally.kept / 2 and _stays_on_another_build(path, summary, need):
             notes.append(
                 f"lacks rsIDs and is on {summary.build}, which is not its panel's build. "
@@ -52,19 +54,18 @@ def _require_within_reach(file: Path, member: str | None) -> None:
             raise Undecided(file, cause, "A run will look further.")
 
 
-def _notes(summary: Summary, need: Need) -> Iterator[str]:
+def _notes(reader: GwasReader, need: Need) -> Iterator[str]:
     """Yield what the user should know about a GWAS that can be used."""
-    tally = summary.tally
+    tally = reader.summary.tally
     if not tally.rows:
         yield "has a header and no rows, so its studies will have no instruments."
     elif not tally.kept and tally.dropped[NOT_CHOSEN] < tally.rows:
         yield f"none of its first rows can be used ({'; '.join(tally.lines())})."
-    for line in tally.lines():
-        if line.startswith(AT_ODDS):
-            yield f"{line}. Check that they are of one analysis."
+    if tally.is_at_odds:
+        yield f"{tally.at_odds_line()}. Check that they are of one analysis."
     if need.effects_for and tally.notes[UNSIGNED]:
         yield f"{UNSIGNED} in its first rows. Check its effect allele."
-    yield from (remark for remark in summary.remarks if "is not used" in remark)
+    yield from (remark.text for remark in reader.remarks if remark.is_of_unused_column)
 
 
 def _stays_on_another_build(path: Path, summary: Summary, need: Need) -> bool:

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
+from mrflow.entries import Reading
 from mrflow.errors import MrflowError
 from mrflow.runtime import few_threads, say
 
@@ -114,5 +114,5 @@ def _estimate_jointly(args: argparse.Namespace, name: str, exposures: Sequence[s
     sys.stdout.write(format_tsv(tables["multivariable"]))
 
 
-def _entry(args: argparse.Namespace) -> dict[str, Any]:
+def _entry(args: argparse.Namespace) -> Reading:
     return {"columns": dict(args.column), "where": dict(args.where), "member": args.member}

@@ -1,11 +1,12 @@
 """`mrflow.read_gwas`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 import polars as pl
 
+from mrflow.entries import Reading
 from mrflow.errors import ArgumentError
 from mrflow.project.families import is_family
 from mrflow.project.schema import validated
@@ -39,7 +40,7 @@ def read_gwas(path: str | Path, **entry: Any) -> pd.DataFrame:
         raise ArgumentError(f"read_gwas: `{unusable[0]}` is for the workflow. Leave it out.")
     if is_family(entry):
         raise ArgumentError("read_gwas: reads one trait. Choose it with `where`, or by its path.")
-    reader = GwasReader(file, entry, threads=few_threads())
+    reader = GwasReader(file, cast(Reading, entry), threads=few_threads())
     table = pl.concat(readable_batches(reader, say)).cast({"pos": pl.Int64, "n": pl.Float64})
     frame, summary = table.to_pandas(), reader.summary
     frame.attrs = {

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
+from mrflow.entries import Reading
 from mrflow.files.stamps import signatures
 from mrflow.sumstats.family import StoredFamily
 from mrflow.sumstats.parse import parse_gwas
@@ -44,7 +45,7 @@ class FileForEach:
     def __init__(
         self,
         files: Mapping[str, Sequence[str]],
-        entry: Mapping[str, Any],
+        entry: Reading,
         scratch: Path,
         *,
         rsids: Path | None,

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,6 +50,13 @@ _OTHER = r"non\w*|not|no|other\w*|nea|oa|nonea|dec\w*|ref\w*|base\w*|major"
 _OWN_FREQUENCY = r"eaf|caf|ea|effect|eff|tested|coded"
 
 
+class Remark(NamedTuple):
+    """A remark tells the user of one choice that was made in reading a file."""
+
+    text: str
+    is_of_unused_column: bool = False
+
+
 @dataclass
 class Detection:
     """A detection records the role of each column of a GWAS, and what is still in doubt."""
@@ -64,7 +72,7 @@ class Detection:
     unassigned_frequency: int | None = (
         None  # This frequency is not used, because its name does not say which allele it is for.
     )
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
 
     @property
     def filled(self) -> Columns:
@@ -122,15 +130,21 @@ class Detection:
             return self.layout.scale
         return "log_hazard" if name_has(self.name("odds_ratio"), r"hr|hazard\w*") else "log_odds"
 
-    def all_remarks(self) -> list[str]:
+    def stop_using(self, role: str, reason: str) -> None:
+        """Take a role from its column, and tell the user why."""
+        text = f"{self.name(role)} is not used: {reason}."
+        self.remarks.append(Remark(text, is_of_unused_column=True))
+        del self.columns[role]
+
+    def all_remarks(self) -> list[Remark]:
         """Return everything to tell the user about how the columns were chosen."""
         remarks = list(self.remarks)
         if self.layout.note and "effect_allele" not in self.named:
-            remarks.insert(0, self.layout.note)
+            remarks.insert(0, Remark(self.layout.note, self.layout.note_is_of_unused_column))
         if self.unassigned_frequency is not None:
             name = self.sample.names[self.unassigned_frequency]
             remedy = f"If it is the effect allele's frequency, name it as eaf={name}."
-            remarks.append(f"{name} is not used. {remedy}")
+            remarks.append(Remark(f"{name} is not used. {remedy}", is_of_unused_column=True))
         return remarks
 
 
@@ -152,7 +166,7 @@ def detect(sample: Sample, *, layout_name: str | None, mapping: Mapping[str, str
     _apply_named_columns(found, named)
     _infer_missing_roles(found)
     if found.has("eaf") and is_per_cent(sample.numbers(found.columns["eaf"])):
-        found.remarks.append(f"{found.name('eaf')} is taken to be in per cent.")
+        found.remarks.append(Remark(f"{found.name('eaf')} is taken to be in per cent."))
         found.columns["eaf_per_cent"] = found.columns.pop("eaf")
     if "pos" in found.columns and sample.share_matching(found.columns["pos"], r"[:_]") > 0:
         found.columns["locus"] = found.columns.pop("pos")
@@ -331,8 +345,7 @@ def _infer_sizes(found: Detection) -> None:
     if found.has("n") and "n" not in found.named and sample.height > 5:
         sizes = sample.counts(found.columns["n"])
         if np.isfinite(sizes).any() and np.nanmax(sizes) < _FEWEST_PEOPLE:
-            found.remarks.append(f"{found.name('n')} is not used: it is too small to count people.")
-            del found.columns["n"]
+            found.stop_using("n", "it is too small to count people")
     if "weight" in sample.keys and found.has("z") and not found.has("n", *EFFECT_ROLES):
         sample.hints[sample.keys.index("weight")] = "n"  # METAL weights z-scores by sample size.
     for role in ("n", "n_cases", "n_controls"):

@@ -3,14 +3,14 @@
 Such a file is called a *family*, and each trait is one of its *members*.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
+from mrflow.entries import Reading
 from mrflow.errors import InputError
 from mrflow.files.stored import Stored, writing_stored
 from mrflow.sumstats.normalise import without_dropped
@@ -26,7 +26,7 @@ _UNNAMED = (None, "", ".", "NA", "#NA", "#N/A")
 def parse_family(
     source: Sequence[Path],
     target: Path,
-    entry: Mapping[str, Any],
+    entry: Reading,
     *,
     rsids: Path | None = None,
     threads: int = 1,
@@ -64,8 +64,7 @@ class StoredFamily(Stored):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        facts = self.facts["summary"]
-        self._summary = Summary(**facts | {"tally": Tally(**facts["tally"])})
+        self._summary = Summary.from_facts(self.facts["summary"])
         self.traits: list[str] = self.facts["traits"]
         members = self.column("member")
         starts = np.cumsum(np.bincount(members, minlength=len(self.traits)))[:-1]

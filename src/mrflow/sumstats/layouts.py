@@ -48,6 +48,7 @@ class Layout:
     ask: str | None = None  # This says why the user must confirm the effect allele.
     other_effects: str | None = None  # This says why no other column may serve as the effect.
     note: str | None = None  # This is shown whenever such a file is read.
+    note_is_of_unused_column: bool = False  # If true, `mrflow check` shows the note too.
 
     def for_group(self, group: str) -> Self:
         """Return the layout with `{group}` replaced by one group, such as a population."""

@@ -3,12 +3,12 @@
 Every row that is dropped is counted, under the first reason that applies to it.
 """
 
-from collections.abc import Mapping, Set
-from typing import Any
+from collections.abc import Callable, Mapping, Set
 
 import polars as pl
 
 from mrflow import variants
+from mrflow.entries import Reading
 from mrflow.files.columns import SHORT_ROW
 from mrflow.sumstats import statistics
 from mrflow.sumstats.layouts import Layout
@@ -161,7 +161,7 @@ def without_dropped(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
 
 
 def derived_roles(
-    roles: set[str], layout: Layout, entry: Mapping[str, Any], *, zero_based: bool
+    roles: set[str], layout: Layout, entry: Reading, *, zero_based: bool
 ) -> dict[str, pl.Expr]:
     """Return an expression for each role that follows from the file's `roles` or its entry."""
     derived = _sample_sizes(roles, entry)
@@ -186,7 +186,7 @@ def derived_roles(
     return derived
 
 
-def _sample_sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Expr]:
+def _sample_sizes(roles: set[str], entry: Reading) -> dict[str, pl.Expr]:
     """Return expressions for `n` and, if the cases are counted, `n_effective`.
 
     The file's own counts come before the entry's. The effective size is 4 / (1/cases + 1/controls),
@@ -194,12 +194,13 @@ def _sample_sizes(roles: set[str], entry: Mapping[str, Any]) -> dict[str, pl.Exp
     """
 
     def given(role: str) -> list[pl.Expr]:
-        return [pl.lit(entry[role], pl.Float64)] if entry.get(role) else []
+        count = entry.get(role)
+        return [pl.lit(count, pl.Float64)] if count else []
 
     def column(role: str) -> list[pl.Expr]:
         return [pl.col(role).fill_nan(None)] if role in roles else []
 
-    def total(source: Any) -> list[pl.Expr]:
+    def total(source: Callable[[str], list[pl.Expr]]) -> list[pl.Expr]:
         parts = source("n_cases") + source("n_controls")
         return [parts[0] + parts[1]] if len(parts) == 2 else []
 

@@ -4,14 +4,14 @@ A GWAS that names variants only by position can be given rsIDs on the way, from 
 as the Neale lab's.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from mrflow import variants
+from mrflow.entries import Reading
 from mrflow.errors import InputError
 from mrflow.files.columns import Kind, Wanted
 from mrflow.files.delimited import DelimitedTable
@@ -34,7 +34,7 @@ _COLUMNS = {
 def parse_gwas(
     source: Path | Sequence[Path],
     target: Path,
-    entry: Mapping[str, Any],
+    entry: Reading,
     *,
     rsids: Path | None = None,
     threads: int = 1,

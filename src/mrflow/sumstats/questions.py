@@ -8,12 +8,12 @@ be pasted, so that the user is asked only once.
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import polars as pl
 import yaml
 
+from mrflow.entries import Reading
 from mrflow.errors import InputError
 from mrflow.files.header import name_key
 from mrflow.sumstats.agreement import MIN_ROWS, find_results, is_centred, measure_agreement
@@ -46,7 +46,7 @@ class Question:
     where: Mapping[str, str] = field(default_factory=dict)
 
 
-def as_error(found: Detection, questions: Sequence[Question], entry: Mapping) -> InputError:
+def as_error(found: Detection, questions: Sequence[Question], entry: Reading) -> InputError:
     """Return one error that states every question, and ends with the proposed settings."""
     first, *others = questions
     sentences = [first.advice, *(f"Also, it {it.cause}. {it.advice}" for it in others)]
@@ -85,7 +85,9 @@ def _as_flags_and_yaml(answer: Mapping[str, Mapping[str, str]]) -> str:
     )
 
 
-def _whole_mapping(found: Detection, corrections: Mapping[str, str], entry: Mapping) -> dict:
+def _whole_mapping(
+    found: Detection, corrections: Mapping[str, str], entry: Reading
+) -> dict[str, str]:
     """Return the column of each role that a user can name, once the corrections are made."""
     if corrections:
         kept = {role: found.name(role) for role in found.named if role not in corrections}
@@ -130,7 +132,7 @@ def _several_results(found: Detection) -> Question:
     return Question(cause, advice, effects_only=has_plain_p, columns={})
 
 
-def effect_questions(found: Detection, entry: Mapping[str, Any]) -> Iterator[Question]:
+def effect_questions(found: Detection, entry: Reading) -> Iterator[Question]:
     """Yield what keeps the file from giving effects, though it can still select instruments."""
     if not found.has(*EFFECT_ROLES, "z"):
         yield _no_effect(found)
@@ -229,7 +231,7 @@ def _opposed_z(found: Detection) -> Question | None:
     return Question(cause, advice, effects_only=True, columns={})
 
 
-def _only_z(found: Detection, entry: Mapping[str, Any]) -> Question | None:
+def _only_z(found: Detection, entry: Reading) -> Question | None:
     """Ask if the file has only z-scores, and they cannot be turned into the effects wanted."""
     if found.has(*EFFECT_ROLES):
         return None
@@ -257,8 +259,7 @@ def ignore_unrelated_statistics(found: Detection) -> None:
         strangers += list(interval) if measure_agreement(own).fails and not is_centred(own) else []
     for role in strangers:
         if role not in found.named:
-            found.remarks.append(f"{found.name(role)} is not used: it disagrees with the others.")
-            del found.columns[role]
+            found.stop_using(role, "it disagrees with the others")
 
 
 def ignore_doubtful_beta(found: Detection) -> None:

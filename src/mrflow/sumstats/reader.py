@@ -4,12 +4,13 @@ The header and first rows settle how the file is read. The batches are then conv
 and watched for faults that show only further down.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
 
+from mrflow.entries import Reading
 from mrflow.errors import InputError, MrflowError
 from mrflow.files.catalog_meta import read_meta
 from mrflow.files.columns import Kind, present
@@ -65,7 +66,7 @@ class GwasReader:
     def __init__(
         self,
         source: Path | Sequence[Path],
-        entry: Mapping[str, Any],
+        entry: Reading,
         *,
         threads: int = 1,
         p_only: bool = False,
@@ -95,6 +96,7 @@ class GwasReader:
             self.stored_columns.append("n_effective")
         if only_z and "n" not in self._filled:
             self.stored_columns.append("z")
+        self.remarks = found.all_remarks()
         self.summary = Summary(
             file=str(source if isinstance(source, Path) else files[0]),
             layout=found.layout.name,
@@ -104,7 +106,7 @@ class GwasReader:
             scale=entry.get("scale") or found.scale(),
             no_effects=str(doubt) if doubt else None,
             standardised=only_z and "n" in self._filled and "eaf" not in self._filled,
-            remarks=found.all_remarks(),
+            remarks=[remark.text for remark in self.remarks],
         )
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
@@ -191,7 +193,7 @@ class _Examined(NamedTuple):
 
 def _examine(
     files: Sequence[Path],
-    entry: Mapping[str, Any],
+    entry: Reading,
     *,
     p_only: bool = False,
     limit: FirstRows | None = None,
@@ -232,9 +234,7 @@ def _examine(
     return _Examined(table, found, TraitWatcher(found, entry), error)
 
 
-def _several_traits(
-    table: TableWithParts, found: Detection, entry: Mapping[str, Any]
-) -> Question | None:
+def _several_traits(table: TableWithParts, found: Detection, entry: Reading) -> Question | None:
     traits = TraitWatcher(found, entry)
     wanted = {role: (at, ALL_ROLES[role].kind) for role, at in found.columns.items()}
     return traits.watch(

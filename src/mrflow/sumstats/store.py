@@ -8,7 +8,7 @@ import polars as pl
 from mrflow.errors import MrflowError
 from mrflow.files.stored import Stored
 from mrflow.sumstats.statistics import with_columns_or_null
-from mrflow.sumstats.summary import Summary, Tally
+from mrflow.sumstats.summary import Summary
 
 
 class StoredGwas(Stored):
@@ -16,7 +16,7 @@ class StoredGwas(Stored):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self.summary = Summary(tally=Tally(**self.facts.pop("tally")), **self.facts)
+        self.summary = Summary.from_facts(self.facts)
 
     def values(self, rows: np.ndarray) -> pl.DataFrame:
         """Return the statistics of some rows. `n_effective` is null unless cases were counted."""

@@ -5,8 +5,9 @@ tally's keys, are part of the stored format.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 MAX_NAMED = 50
 UNSIGNED, FEWEST_UNSIGNED = "no effect is negative", 50
@@ -40,6 +41,15 @@ class Tally:
     def kept(self) -> int:
         return self.rows - self.dropped.total()
 
+    @property
+    def is_at_odds(self) -> bool:
+        """Return whether the effect, its SE and p disagree in enough rows to warn of."""
+        return self.at_odds >= 3 and self.at_odds > 0.1 * self.checked
+
+    def at_odds_line(self) -> str:
+        """Return the phrase that says in how many rows they disagree."""
+        return f"{AT_ODDS} in {self.at_odds:,} of {self.checked:,} rows that were checked"
+
     def drop_unread(self, reason: str, count: int) -> None:
         """Count rows that were dropped before they could be converted."""
         self.rows += count
@@ -61,10 +71,8 @@ class Tally:
         """Return a phrase for each reason and note, with its count."""
         dropped = [f"dropped {count:,}: {reason}" for reason, count in self.dropped.items()]
         lines = dropped + [f"{count:,} rows: {note}" for note, count in self.notes.items()]
-        if self.at_odds >= 3 and self.at_odds > 0.1 * self.checked:
-            lines.append(
-                f"{AT_ODDS} in {self.at_odds:,} of {self.checked:,} rows that were checked"
-            )
+        if self.is_at_odds:
+            lines.append(self.at_odds_line())
         return lines
 
 
@@ -83,6 +91,11 @@ class Summary:
     # √(2f(1−f)) for the effect of an allele of frequency f.
     standardised: bool = False
     remarks: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_facts(cls, facts: Mapping[str, Any]) -> Self:
+        """Return the summary that `facts` stored."""
+        return cls(**{**facts, "tally": Tally(**facts["tally"])})
 
     def facts(self) -> dict[str, Any]:
         """Return the summary in the form that is stored."""

@@ -5,11 +5,10 @@ The user then chooses one trait with `where`, or all of them with `traits`. A fi
 """
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
 import polars as pl
 
+from mrflow.entries import Reading
 from mrflow.errors import InputError, suggest
 from mrflow.files.columns import Kind, Wanted, present
 from mrflow.sumstats.detection import Detection
@@ -40,7 +39,7 @@ class TraitWatcher:
     `watch` keeps state and must run in one.
     """
 
-    def __init__(self, found: Detection, entry: Mapping[str, Any]) -> None:
+    def __init__(self, found: Detection, entry: Reading) -> None:
         sample = self._sample = found.sample
         where, family = entry.get("where") or {}, entry.get("traits")
         self._family = sample.index_of(family, "`traits`") if family else None

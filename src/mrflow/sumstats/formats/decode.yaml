@@ -9,6 +9,7 @@ build: GRCh38
 note: >-
   ImpMAF is the minor allele's frequency and is not used, so palindromes need `palindromes:
   same_strand`.
+note_is_of_unused_column: true
 evidence: >-
   The column's own name, opentargets/gentropy (decode) and genepi-freiburg/genepicoloc
   (R/query_sumstats_custom.R).
