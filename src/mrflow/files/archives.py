@@ -18,11 +18,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
-from xml.etree.ElementTree import ParseError
 
 from isal import igzip, isal_zlib
 
 from mrflow.errors import InputError
+from mrflow.files.paths import is_file_or_raise, unreadable
 from mrflow.files.patterns import is_pattern, matches, without_chromosome
 
 MAX_NESTING = 4
@@ -95,7 +95,9 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
         raise InputError(path, "is a pipe, which cannot be read twice", "Save it as a file first.")
     _require_bgzf_end(path, raw)
     if _is_zip(raw):
-        with zipfile.ZipFile(raw) as archive:
+        with _reporting_bad_zip(path):
+            archive = zipfile.ZipFile(raw)
+        with archive:
             if "[Content_Types].xml" in archive.namelist():
                 for name, text in _workbook_sheets(path, raw):
                     if is_data(name):
@@ -103,7 +105,9 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
                 return
             for entry in archive.infolist():
                 if not entry.is_dir() and is_data(entry.filename):
-                    yield entry.filename, _decompressed(path, archive.open(entry))
+                    with _reporting_bad_zip(path):
+                        packed = archive.open(entry)
+                    yield entry.filename, _decompressed(path, packed)
         return
     stream = _decompressed(path, raw)
     if not _is_tar(stream):
@@ -177,12 +181,19 @@ def _reporting_bad_file(path: Path) -> Iterator[None]:
         raise
     except _DAMAGE as error:
         raise InputError(path, f"is cut short or damaged ({error})", "Fetch it again.") from None
-    # zipfile raises these for an unknown compression method or a password.
-    except (NotImplementedError, RuntimeError) as error:
-        raise InputError(path, f"cannot be unpacked ({error})", "Unpack it yourself.") from None
     except OSError as error:
-        cause = f"cannot be read ({error.strerror or error})"
-        raise InputError(path, cause, "Check the path and the file.") from None
+        raise unreadable(path, error) from None
+
+
+@contextmanager
+def _reporting_bad_zip(path: Path) -> Iterator[None]:
+    """Wrap one call of zipfile, which reports some faults of a file by very general errors."""
+    try:
+        yield
+    except RuntimeError as error:  # It needs a password, or an unknown method of compression.
+        raise InputError(path, f"cannot be unpacked ({error})", "Unpack it yourself.") from None
+    except (ValueError, OverflowError) as error:  # A name or an offset in its index is invalid.
+        raise zipfile.BadZipFile(error) from None
 
 
 def read_chunks(path: Path) -> Iterator[bytes]:
@@ -226,7 +237,7 @@ def _members_of_one_table(
             raise InputError(path, cause, f"{remedy}: {', '.join(choices[:20])}.")
 
     # A zip has an index, so it can be refused before any member is read.
-    if path.is_file() and zipfile.is_zipfile(path):
+    if is_file_or_raise(path) and zipfile.is_zipfile(path):
         require_one({table_of(name) for name, _ in read_members(path, wanted)})
     tables = set()
     for name, chunks in read_members(path, wanted):
@@ -244,9 +255,11 @@ def _workbook_sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
         # openpyxl warns of styles, which do not matter here.
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(file, data_only=True)
-    except (KeyError, OSError, ParseError, TypeError, ValueError):
+    except MemoryError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged workbook.
         cause = "is an Office file, but no whole .xlsx workbook"
-        raise InputError(path, cause, "Save the sheet as .xlsx or CSV.") from None
+        raise InputError(path, cause, "Save the sheet as .xlsx or CSV.") from error
     for sheet in book.worksheets:
         rows = _sheet_rows(sheet)
         if sheet.sheet_state == "visible" and any(map(any, rows)):

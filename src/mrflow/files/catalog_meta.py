@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from mrflow.files.paths import is_file_or_raise, unreadable
+
 SUFFIX = "-meta.yaml"
 _BUILDS = {"GRCh37": r"grch37|hg19", "GRCh38": r"grch38|hg38", "NCBI36": r"ncbi36|grch36|hg18"}
 
@@ -27,9 +29,12 @@ def read_meta(data: Path) -> CatalogMeta:
     the metadata does no harm.
     """
     beside = (meta_file(data), meta_file(data.resolve()))  # A download is read through a link.
-    if (file := next(filter(Path.is_file, beside), None)) is None:
+    if (file := next(filter(is_file_or_raise, beside), None)) is None:
         return CatalogMeta()
-    text = file.read_text("utf-8-sig", errors="replace").lower()
+    try:
+        text = file.read_text("utf-8-sig", errors="replace").lower()
+    except OSError as error:
+        raise unreadable(file, error) from None
 
     def states(key: str, value: str) -> bool:
         return re.search(rf"(?m)^{key}:\s*['\"]?({value})", text) is not None

@@ -87,18 +87,27 @@ class ParquetTable:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.sample = next(self.batches(), pl.DataFrame()).head(SAMPLE_ROWS)
-        self.names: list[str] = self.sample.columns
+        first = next(self._record_batches())
+        self.names: list[str] = first.schema.names
+        self.sample = _as_frame(first).head(SAMPLE_ROWS)
 
     def batches(self) -> Iterator[pl.DataFrame]:
+        return map(_as_frame, self._record_batches())
+
+    def _record_batches(self) -> Iterator[Any]:
+        """Yield the file's Arrow batches, or an empty one if it has no rows."""
         import pyarrow as pa
         import pyarrow.parquet as pq
 
         try:
             with pq.ParquetFile(self.path, pre_buffer=False) as file:
+                batch = None
                 for batch in file.iter_batches(_BATCH_ROWS):
-                    yield pl.DataFrame(batch)
-        except (pa.ArrowException, OSError) as error:
+                    batch.validate(full=True)  # Polars would panic on text that is not UTF-8.
+                    yield batch
+                if batch is None:
+                    yield pa.RecordBatch.from_pylist([], file.schema_arrow)
+        except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
             remedy = "Fetch it again, and do not put Parquet in an archive."
             raise InputError(self.path, f"is not whole Parquet ({error})", remedy) from None
 
@@ -110,3 +119,25 @@ class ParquetTable:
             return from_text(pl.nth(index).cast(pl.String), kind)
 
         return batch.select(column(*where).alias(name) for name, where in wanted.items()), 0
+
+
+def _as_frame(batch: Any) -> pl.DataFrame:
+    """Convert an Arrow batch. Its columns are named by index, because their names may repeat."""
+    return pl.DataFrame({str(at): _as_series(column) for at, column in enumerate(batch.columns)})
+
+
+def _as_series(column: Any) -> pl.Series:
+    """Return an Arrow array as numbers or text.
+
+    A column that is neither, such as one of lists, is read as empty. It can play no role in a GWAS,
+    and is no reason to refuse the file.
+    """
+    import pyarrow as pa
+
+    is_number = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+    if is_number or column.type in (pa.string(), pa.large_string(), pa.string_view()):
+        return pl.Series(column)
+    try:
+        return pl.Series(column.cast(pa.large_string()))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return pl.Series(dtype=pl.String).clear(len(column))

@@ -1,9 +1,11 @@
 """This module finds the files that an LD panel's `path` stands for, on disk or in an archive."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from mrflow.errors import InputError
+from mrflow.files.paths import is_file_or_raise
 
 # Each kind of set has a file of genotypes, one of variants and one of people. The first complete
 # set is used.
@@ -23,7 +25,7 @@ def panel_files(pattern: str) -> list[Path]:
     files: list[Path] = []
     for name in dict.fromkeys(pattern.replace("{chrom}", chrom) for chrom in _CHROMOSOMES):
         path = Path(name).expanduser()
-        if path.is_file() and not plink_suffix(path.name):
+        if is_file_or_raise(path) and not plink_suffix(path.name):
             files.append(path)
         else:
             files += plink_set(path)
@@ -51,8 +53,8 @@ def plink_set(path: Path) -> list[Path]:
         for kind in PLINK_SETS
         if not given or given in kind
     ]
-    files = max(sets, key=lambda files: sum(file.is_file() for file in files))
-    absent = [file for file in files if not file.is_file()]
+    files = max(sets, key=lambda files: sum(map(os.path.isfile, files)))
+    absent = [file for file in files if not is_file_or_raise(file)]
     if absent == files:
         return []
     if absent:

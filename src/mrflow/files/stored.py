@@ -69,11 +69,17 @@ class Stored:
         try:
             file = self._open()
             self.names: list[str] = file.schema.names
-            last = file.get_batch_with_custom_metadata(file.num_record_batches - 1)
-            self.facts: dict[str, Any] = json.loads(last.custom_metadata[_KEY])
-        except (pa.ArrowException, OSError, KeyError, TypeError):
-            cause = "is damaged, or was not written by mrflow"
-            raise InputError(path, cause, "Delete it, and it will be parsed again.") from None
+            count = file.num_record_batches
+            last = file.get_batch_with_custom_metadata(count - 1) if count else None
+        except (pa.ArrowException, OSError, UnicodeDecodeError):
+            raise _damaged(path) from None
+        metadata = (last and last.custom_metadata) or {}
+        try:
+            self.facts: dict[str, Any] = json.loads(metadata.get(_KEY, b""))
+        except ValueError:
+            raise _damaged(path) from None
+        if "format_version" not in self.facts:
+            raise _damaged(path)
         require_known_format(path, self.facts.pop("format_version"))
 
     def read(self, *columns: str) -> pl.DataFrame:
@@ -124,3 +130,8 @@ class Stored:
 
     def _open(self) -> Any:
         return pa.ipc.open_file(pa.memory_map(str(self.path)))
+
+
+def _damaged(path: Path) -> InputError:
+    cause = "is damaged, or was not written by mrflow"
+    return InputError(path, cause, "Delete it, and it will be parsed again.")

@@ -162,11 +162,12 @@ def _vcf_as_table(path: Path, text: Iterator[bytes] | None) -> Iterator[bytes]:
     with TemporaryDirectory(prefix="mrflow-") as scratch:
         source = path if text is None else _with_exact_numbers(text, Path(scratch, "gwas.vcf"))
         table = Path(scratch, "gwas.tsv")
+        names, query = _query_for(path, source)
+        arguments = ("-u", "-f", query, "-o", str(table), str(source.absolute()))
         try:
-            names, query = _query_for(path, source)
-            arguments = ("-u", "-f", query, "-o", str(table), str(source.absolute()))
             pysam.bcftools.query(*arguments, catch_stdout=False)
-        except (pysam.SamtoolsError, OSError, ValueError) as error:
+        # The message of bcftools may quote bytes of the file, which pysam then fails to decode.
+        except (pysam.SamtoolsError, UnicodeDecodeError) as error:
             raise _invalid_vcf(path, error) from None
         blocks = text_blocks(table)
         yield "\t".join(names).encode() + b"\n" + next(blocks, b"")
@@ -205,9 +206,12 @@ def _query_for(path: Path, source: Path) -> tuple[list[str], str]:
     """Return the table's column names, and the format for `bcftools query` that prints them."""
     import pysam
 
-    with pysam.VariantFile(str(source)) as vcf:
-        formats, traits = set(vcf.header.formats), list(vcf.header.samples)
-        has_rsid = "RSID" in vcf.header.info
+    try:
+        with pysam.VariantFile(str(source)) as vcf:
+            formats, traits = set(vcf.header.formats), list(vcf.header.samples)
+            has_rsid = "RSID" in vcf.header.info
+    except (OSError, ValueError) as error:  # pysam raises these for a header that it cannot parse.
+        raise _invalid_vcf(path, error) from None
     if not formats >= {"ES", "SE"}:
         raise InputError(path, "is a VCF with no ES and SE fields", "Give a GWAS-VCF file.")
     if not traits:
