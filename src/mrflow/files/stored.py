@@ -117,10 +117,11 @@ class Stored:
         return np.cumsum([0, *sizes])
 
     def filled(self, name: str) -> pl.DataFrame:
-        """Return the values of a text column that are not null, with their numbers as `row`."""
-        batches = self._open().read_all().select([name]).to_batches()
+        """Return the values of a sparse column that are not null, with their numbers as `row`."""
+        table = self._open().read_all().select([name])
+        batches = table.to_batches()
         starts = np.cumsum([0, *map(len, batches)]).tolist()
-        parts = [pl.DataFrame(schema={"row": pl.Int64, name: pl.String})]
+        parts = [pl.DataFrame(schema={"row": pl.Int64, **pl.Schema(table.schema)})]
         for batch, start in zip(batches, starts, strict=False):
             if batch[name].null_count < len(batch):
                 values = pl.DataFrame(batch).to_series()
