@@ -36,6 +36,7 @@ def by_chromosome(name):
         yield name.format(chrom), gzip.compress(rows.select(columns).write_csv().encode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["a [1].chr{chrom}.gz", "a [1].*"])
 def test_a_file_for_each_chromosome(cli, read, tmp_path, pattern):
     for name, data in by_chromosome("a [1].chr{}.gz"):
@@ -46,6 +47,7 @@ def test_a_file_for_each_chromosome(cli, read, tmp_path, pattern):
     assert "read from 22 files" in err
 
 
+@pytest.mark.slow
 def test_an_archive_of_two_gwas_by_chromosome(cli, read, tmp_path):
     with zipfile.ZipFile(file := tmp_path / "both.zip", "w") as archive:
         for trait in ("ldl", "hdl"):
@@ -63,6 +65,7 @@ def test_files_with_other_columns_are_not_one_gwas(cli, tmp_path):
     assert "matches no file" in cli("read", tmp_path / "*.tsv", ok=False)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "column", ["trait", "Phenotype", "Protein name", "id.exposure", "gene", "Probe_ID"]
 )
@@ -76,6 +79,7 @@ def test_a_second_trait_far_down_the_file(read, monkeypatch, column):
     assert "Did you mean 'B'" in read(both, "--where", f"{column}=b", ok=False)
 
 
+@pytest.mark.slow
 def test_a_gene_that_only_annotates_is_no_trait(read):
     annotated = ROWS.with_columns(gene=pl.format("G{}", pl.col("pos") // 10**7))
     assert_frame_equal(read(annotated), read(ROWS))
@@ -84,6 +88,7 @@ def test_a_gene_that_only_annotates_is_no_trait(read):
     assert read(annotated.rename({"gene": "protein"}), "--where", "protein=*").height == ROWS.height
 
 
+@pytest.mark.slow
 def test_a_second_gene_is_noticed_at_the_end_of_a_file_too_long_to_remember(tmp_path):
     first = pl.select(snp=pl.format("rs{}", pl.int_range(1, 1_000_001))).with_columns(
         effect_allele=pl.lit("A"), other_allele=pl.lit("G"), beta=0.1, se=0.1, gene=pl.lit("ONE")
@@ -196,3 +201,10 @@ def test_z_and_n_are_stored_per_sd_of_the_genotype(tmp_path):
 def test_a_header_and_no_rows_is_a_gwas_with_no_hits(tmp_path):
     gwas = stored(tmp_path, "snp A1 A2 beta se p\n")
     assert (gwas.read("beta").height, gwas.summary.no_effects) == (0, None)
+
+
+@pytest.mark.parametrize("quote", ["", '"'], ids=["tidy", "quoted"])
+def test_where_can_choose_the_value_na(cli, tmp_path, quote):
+    rows = "snp,region,p\nrs1,'NA',0.1\nrs2,'EU',0.1\n".replace("'", quote)
+    (file := tmp_path / "gwas.csv").write_text(rows)
+    assert tsv(cli("read", file, "--where", "region=NA")[0])["snp"].to_list() == ["rs1"]

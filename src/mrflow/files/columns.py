@@ -18,6 +18,9 @@ SAMPLE_ROWS = 2000
 # A source may add a column of this name. It is true where a row has too few cells, so that its
 # values may have shifted.
 SHORT_ROW = "short_row"
+# In delimited text these cells are null, even in a column of text. Other spellings of a missing
+# value may be names, and are left to `present`.
+NULL_CELLS = ("NA", "#NA", ".")
 # Journals print numbers as 1.2 × 10⁻⁸, and use a dash for a minus sign.
 _TIMES_TEN = r" ?[×xX*] ?10\^?"
 _TYPESET = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻–‐", "0123456789---", strict=True))

@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 
 from mrflow.errors import InputError
-from mrflow.files.columns import DTYPES, SAMPLE_ROWS, SHORT_ROW, Kind, Wanted, from_text
+from mrflow.files.columns import DTYPES, NULL_CELLS, SAMPLE_ROWS, SHORT_ROW, Kind, Wanted, from_text
 from mrflow.files.header import PADDING, find_header, is_filler, split_line
 
 _DECIMAL_COMMA = re.compile(r"[-+]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d+,\d+[eE][-+]?\d+)")
@@ -84,12 +84,14 @@ class DelimitedTable:
         cells, malformed = _split_rows(batch, separator, len(self.names))
         fields = pl.col("fields").list
         columns = {
-            name: from_text(
-                fields.get(index, null_on_oob=True), kind, decimal_comma=self._decimal_comma
-            )
+            name: self._from_text(fields.get(index, null_on_oob=True), kind)
             for name, (index, kind) in wanted.items()
         }
         return cells.select(**columns, **{SHORT_ROW: fields.len() < len(self.names)}), malformed
+
+    def _from_text(self, cells: pl.Expr, kind: Kind) -> pl.Expr:
+        values = from_text(cells, kind, decimal_comma=self._decimal_comma)
+        return values.replace(NULL_CELLS, None) if kind is Kind.TEXT else values
 
     def _parse_tidy(self, block: bytes, wanted: Wanted) -> pl.DataFrame | None:
         """Parse a block by a fast path, or return None if it needs the tolerant one."""
@@ -115,7 +117,7 @@ class DelimitedTable:
         padded = self._separator != PADDING and b" " in block
         columns = {name: pl.col(str(index)) for name, (index, _) in wanted.items()}
         columns |= {
-            name: from_text(columns[name], kind)
+            name: self._from_text(columns[name], kind)
             for name, (_, kind) in wanted.items()
             if padded and kind is Kind.TEXT
         }
@@ -129,7 +131,7 @@ class DelimitedTable:
                 has_header=False,
                 separator=self._separator,
                 quote_char=None,
-                null_values=["NA", "#NA", "."],
+                null_values=list(NULL_CELLS),
                 schema={str(index): DTYPES[kinds.get(index, Kind.TEXT)] for index in range(width)},
                 columns=sorted(kinds),
             )

@@ -13,9 +13,14 @@ import pyarrow as pa
 from numba import njit
 
 from mrflow.compiled import kernel
-from mrflow.files.columns import DTYPES, Kind, from_text
+from mrflow.files.columns import DTYPES, NULL_CELLS, Kind, from_text
 
 _SKIP, _TEXT, _NUMBER = range(3)
+_NULLS = ("", *NULL_CELLS)
+# The first word of a string view shows such a short text whole, and is quicker to compare.
+_NULL_WORDS = np.array(
+    [len(text) | int.from_bytes(text.encode(), "little") << 32 for text in _NULLS], np.uint64
+)
 _NEWLINE, _PLUS, _MINUS, _POINT, _ZERO, _LOWER_E = b"\n+-.0e"
 # A double holds 15 digits and each of these powers exactly, so their product or quotient is
 # correctly rounded.
@@ -47,16 +52,16 @@ def scan(
     if odd < 0:
         return None
 
-    def text(cells: np.ndarray) -> pl.Series:
-        buffers = [None, pa.py_buffer(cells), pa.py_buffer(block)]
+    def text(cells: np.ndarray, validity: pa.Buffer | None = None) -> pl.Series:
+        buffers = [validity, pa.py_buffer(cells), pa.py_buffer(block)]
         return pl.Series(pa.Array.from_buffers(pa.string_view(), len(cells), buffers))
 
     columns = {}
     for index, kind in kinds.items():
         if kind is Kind.TEXT:
-            column = text(views[slots[index]])
-            if not views[slots[index], :, 0].all():  # Some are empty.
-                column = column.replace("", None)
+            filled = np.isin(views[slots[index], :, 0].copy(), _NULL_WORDS, invert=True)
+            bitmap = None if filled.all() else pa.py_buffer(np.packbits(filled, bitorder="little"))
+            column = text(views[slots[index]], bitmap)
         else:
             column = pl.Series(numbers[slots[index]])
             if (own := np.flatnonzero(odd_cells[:odd, 0] == index)).size:

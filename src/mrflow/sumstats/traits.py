@@ -10,7 +10,7 @@ import polars as pl
 
 from mrflow.entries import Reading
 from mrflow.errors import InputError, suggest
-from mrflow.files.columns import Kind, Wanted, present
+from mrflow.files.columns import NULL_CELLS, Kind, Wanted, present
 from mrflow.sumstats.detection import Detection
 from mrflow.sumstats.questions import Question
 
@@ -180,6 +180,8 @@ def _column(at: int) -> str:
 def _equals(cell: pl.Expr, value: str) -> pl.Expr:
     """Compare cells with a value, taking 1.0 as equal to 1. A blank cell gives null."""
     same = cell == value.strip()
+    if value.strip() in NULL_CELLS:  # Reading has made such cells null.
+        return same.fill_null(True)
     if re.fullmatch(r"-?\d+(\.\d+)?", value):
         return same | cell.str.contains(rf"^{re.escape(value)}\.0+$")
     return same
