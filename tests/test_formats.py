@@ -19,6 +19,8 @@ import mrflow
 from mrflow.analysis.sets import effects_of
 from mrflow.files import archives, delimited
 
+pytestmark = pytest.mark.slow  # Each test selects the instruments of a whole study.
+
 CORE = [
     "snp",
     "effect_allele",

@@ -84,6 +84,7 @@ def assert_true(out, *, eaf):
     assert tsv(out)["eaf"].to_list() == (pytest.approx(list(TRUTH["f"])) if eaf else [None] * ROWS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "header",
     [
@@ -108,6 +109,7 @@ def test_a_stated_effect_allele_needs_no_question(cli, gwas, header):
     assert_true(cli("read", gwas(header))[0], eaf=bool(re.search(r"=(f|per_cent)\b", header)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "header",
     [

@@ -138,6 +138,7 @@ COMMON = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*PAPER, *COMMON])
 def test_effect_allele(tmp_path, name):
     lines = (PAPER | COMMON)[name]

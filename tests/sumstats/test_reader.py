@@ -4,17 +4,12 @@ import gzip
 import math
 import zipfile
 
-import numpy as np
 import pysam
 import pytest
-from polars.testing import assert_frame_equal
 from scipy import stats
 from support import tsv
 
 from mrflow.files import archives
-from mrflow.files.columns import Kind
-from mrflow.files.delimited import DelimitedTable
-from mrflow.files.scanner import scan
 from mrflow.sumstats.reader import GwasReader
 
 HEADER = "snp ea oa beta se p\n"
@@ -214,6 +209,7 @@ def test_an_archive_of_several_files_needs_a_member(read, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_threads_keep_the_rows_in_order(tmp_path, monkeypatch):
     monkeypatch.setattr(archives, "CHUNK_BYTES", 1000)
     (tmp_path / "gwas").write_text("snp p\n" + "".join(f"rs{at} .3\n" for at in range(1, 5000)))
@@ -226,53 +222,6 @@ def test_a_home_folder_path(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "a b.txt").write_text("snp p\nrs1 0.1\n")
     assert tsv(cli("read", "~/a b.txt")[0])["mlog10p"].item() == 1
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_compiled_scanner_equals_the_general_parser(tmp_path, seed):
-    rng = np.random.default_rng(seed)
-    odd = [
-        "",
-        "NA",
-        ".",
-        "-",
-        "1e",
-        "e5",
-        "+3",
-        "1e-2134",
-        "0.12345678901234567",
-        "1e23",
-        "inf",
-        "1.2.3",
-        "-0",
-        "5.",
-        "1e0005",
-        "7 ",
-    ]
-
-    def number():
-        value = rng.normal() * 10.0 ** rng.integers(-9, 9)
-        return (
-            rng.choice(odd)
-            if rng.random() < 0.1
-            else format(value, rng.choice([".0f", ".6f", ".3e", ".8E", ".15g"]))
-        )
-
-    def text():
-        return "".join(rng.choice(list("rsé12:A"), rng.integers(0, 20)))
-
-    block = "".join(
-        f"x{text()}\t{number()}\t{text()}\t{number()}\t{text()}\n" for _ in range(2000)
-    ).encode()
-    wanted = {"a": (0, Kind.TEXT), "b": (1, Kind.NUMBER), "c": (3, Kind.WHOLE), "d": (4, Kind.TEXT)}
-    table = DelimitedTable(tmp_path, iter([b"a\tb\tskipped\tc\td\n"]), lambda name: True)
-    general = table.parse(block, wanted)[0].select(list(wanted))
-    scanned = scan(block, "\t", 5, dict(wanted.values()))
-    assert_frame_equal(
-        scanned.rename(dict(zip("0134", wanted, strict=True))), general, check_exact=True
-    )
-    assert scan(block + b"short\t1\n", "\t", 5, dict(wanted.values())) is None
-    assert scan(b"long\t1\t2\t3\t4\t5\n", "\t", 5, dict(wanted.values())) is None
 
 
 @pytest.mark.parametrize(

@@ -39,11 +39,13 @@ def assert_right(name, out):
     assert table.height == KEPT.get(name, 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*cases("read"), *NOT_ASKED])
 def test_read_with_no_help(cli, name):
     assert_right(name, cli("read", FILES / name)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(cases("ask")) - NOT_ASKED))
 def test_read_after_one_question(cli, name):
     answer = proposed(cli("read", FILES / name, ok=False)[1])
