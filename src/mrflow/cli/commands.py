@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
+from mrflow.entries import Reading
 from mrflow.errors import MrflowError
 from mrflow.runtime import few_threads, say
 
@@ -32,8 +32,7 @@ def check(args: argparse.Namespace) -> None:
 def read(args: argparse.Namespace) -> None:
     """Print a GWAS file as mrflow understands it."""
     from mrflow.files.tsv import format_tsv
-    from mrflow.sumstats.printing import readable_batches
-    from mrflow.sumstats.reader import GwasReader
+    from mrflow.sumstats.reader import GwasReader, readable_batches
 
     reader = GwasReader(args.path, _entry(args) | {"n": args.n}, threads=few_threads())
     for number, batch in enumerate(readable_batches(reader, say)):
@@ -115,5 +114,5 @@ def _estimate_jointly(args: argparse.Namespace, name: str, exposures: Sequence[s
     sys.stdout.write(format_tsv(tables["multivariable"]))
 
 
-def _entry(args: argparse.Namespace) -> dict[str, Any]:
+def _entry(args: argparse.Namespace) -> Reading:
     return {"columns": dict(args.column), "where": dict(args.where), "member": args.member}

@@ -1,23 +1,32 @@
-"""Streaming a file out of any nest of gzip, bgzip, bzip2, xz, zip and tar, known by content."""
+"""This module streams files out of gzip, bgzip, bzip2, xz, zip, tar and Excel workbooks.
+
+Containers may be nested, and are recognised by their first bytes, because names are often wrong. A
+workbook counts as an archive whose members are its sheets. Any fault of a file is raised as an
+InputError.
+"""
 
 import bz2
+import csv
 import gzip
 import io
 import lzma
 import tarfile
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
 
 from isal import igzip, isal_zlib
 
 from mrflow.errors import InputError
+from mrflow.files.paths import is_file_or_raise, unreadable
+from mrflow.files.patterns import is_pattern, matches, without_chromosome
 
 MAX_NESTING = 4
-MAX_EXPANSION = 200  # Summary statistics shrink 3 to 10 times.
+MAX_EXPANSION = 200  # Real summary statistics compress only 3 to 10 times.
 EXPANSION_ALLOWANCE = 64 << 20
 CHUNK_BYTES = 16 << 20
 _FIRST_CHUNK_BYTES = 2 << 20
@@ -41,21 +50,28 @@ _DAMAGE: tuple[Any, ...] = (
 
 Member = tuple[str, Iterator[bytes]]
 
+_NOT_DATA = ("readme", "license", "md5")
+
 
 def is_archive(path: Path) -> bool:
-    with _explained(path), path.open("rb") as raw:
+    """Return whether the file is a zip, or a tar that may be compressed."""
+    with _reporting_bad_file(path), path.open("rb") as raw:
         return _is_zip(raw) or _is_tar(_decompressed(path, raw))
 
 
 def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
-    """Each wanted file of an archive, in order. A file that is no archive is its own member."""
-    with _explained(path):
+    """Yield the name and unpacked chunks of each member whose name `wanted` accepts.
+
+    A file that is no archive is its own only member. Read a member's chunks before asking for the
+    next member, because a tar can be read only forwards.
+    """
+    with _reporting_bad_file(path):
         raw = path.open("rb")
 
     def chunks(stream: Any) -> Iterator[bytes]:
         size = 0
-        with _explained(path):
-            # Chunks grow, so that work can start early.
+        with _reporting_bad_file(path):
+            # The first chunks are small, so that parsing can start early.
             while chunk := stream.read(min(CHUNK_BYTES, max(_FIRST_CHUNK_BYTES, 3 * size))):
                 size += len(chunk)
                 if size > max(EXPANSION_ALLOWANCE, MAX_EXPANSION * raw.tell()):
@@ -63,12 +79,14 @@ def read_members(path: Path, wanted: Callable[[str], bool]) -> Iterator[Member]:
                     raise InputError(path, cause, "If that is right, unpack it yourself first.")
                 yield chunk
 
-    with raw, _explained(path):
+    with raw, _reporting_bad_file(path):
         for name, stream in _unpack(path, raw, wanted):
             yield name, chunks(stream)
 
 
 def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tuple[str, Any]]:
+    """Yield the name and decompressed stream of each wanted member that is not hidden."""
+
     def is_data(name: str) -> bool:
         hidden = name.startswith("__MACOSX/") or PurePosixPath(name).name.startswith(".")
         return not hidden and wanted(name)
@@ -77,17 +95,19 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
         raise InputError(path, "is a pipe, which cannot be read twice", "Save it as a file first.")
     _require_bgzf_end(path, raw)
     if _is_zip(raw):
-        with zipfile.ZipFile(raw) as archive:
+        with _reporting_bad_zip(path):
+            archive = zipfile.ZipFile(raw)
+        with archive:
             if "[Content_Types].xml" in archive.namelist():
-                from mrflow.files.workbook import sheets  # Slow to import, and seldom needed.
-
-                for name, text in sheets(path, raw):
+                for name, text in _workbook_sheets(path, raw):
                     if is_data(name):
                         yield name, io.BytesIO(text)
                 return
             for entry in archive.infolist():
                 if not entry.is_dir() and is_data(entry.filename):
-                    yield entry.filename, _decompressed(path, archive.open(entry))
+                    with _reporting_bad_zip(path):
+                        packed = archive.open(entry)
+                    yield entry.filename, _decompressed(path, packed)
         return
     stream = _decompressed(path, raw)
     if not _is_tar(stream):
@@ -99,8 +119,8 @@ def _unpack(path: Path, raw: Any, wanted: Callable[[str], bool]) -> Iterator[tup
                 yield item.name, _decompressed(path, tar.extractfile(item))
 
 
-class _Peeked(io.RawIOBase):
-    """A stream whose first bytes can be looked at and are still to be read."""
+class _PeekedStream(io.RawIOBase):
+    """This wrapper shows a stream's first bytes as `head`, and still returns them from `read`."""
 
     def __init__(self, stream: Any) -> None:
         self._stream = stream
@@ -123,13 +143,14 @@ def _is_zip(raw: Any) -> bool:
     return raw.peek(4).startswith(b"PK\x03\x04")
 
 
-def _is_tar(stream: _Peeked) -> bool:
+def _is_tar(stream: _PeekedStream) -> bool:
     return stream.head[257:262] == b"ustar"
 
 
-def _decompressed(path: Path, source: Any) -> _Peeked:
+def _decompressed(path: Path, source: Any) -> _PeekedStream:
+    """Return the stream with every layer of compression removed."""
     for _ in range(MAX_NESTING + 1):
-        stream = _Peeked(source)
+        stream = _PeekedStream(source)
         magic = next((magic for magic in _DECOMPRESSORS if stream.head.startswith(magic)), None)
         if magic is None:
             return stream
@@ -138,7 +159,11 @@ def _decompressed(path: Path, source: Any) -> _Peeked:
 
 
 def _require_bgzf_end(path: Path, raw: Any) -> None:
-    """A bgzip file cut between blocks is valid gzip: only its end marker shows the loss."""
+    """Raise EOFError if a bgzip file lacks its end marker.
+
+    A bgzip file that was cut between two blocks is still valid gzip, so nothing else shows that
+    rows were lost.
+    """
     head = raw.read(14)
     if head.startswith(_BGZF_START) and head.endswith(b"BC"):
         raw.seek(max(0, path.stat().st_size - len(_BGZF_END)))
@@ -148,15 +173,108 @@ def _require_bgzf_end(path: Path, raw: Any) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _reporting_bad_file(path: Path) -> Iterator[None]:
+    """Turn the errors of opening and unpacking `path` into an InputError."""
     try:
         yield
-    except GeneratorExit:  # At exit, the names below may be gone.
+    except GeneratorExit:  # When Python exits, the names in the clauses below may be gone.
         raise
     except _DAMAGE as error:
         raise InputError(path, f"is cut short or damaged ({error})", "Fetch it again.") from None
-    except (NotImplementedError, RuntimeError) as error:  # How zipfile refuses a member.
-        raise InputError(path, f"cannot be unpacked ({error})", "Unpack it yourself.") from None
     except OSError as error:
-        cause = f"cannot be read ({error.strerror or error})"
-        raise InputError(path, cause, "Check the path and the file.") from None
+        raise unreadable(path, error) from None
+
+
+@contextmanager
+def _reporting_bad_zip(path: Path) -> Iterator[None]:
+    """Wrap one call of zipfile, which reports some faults of a file by very general errors."""
+    try:
+        yield
+    except RuntimeError as error:  # It needs a password, or an unknown method of compression.
+        raise InputError(path, f"cannot be unpacked ({error})", "Unpack it yourself.") from None
+    except (ValueError, OverflowError) as error:  # A name or an offset in its index is invalid.
+        raise zipfile.BadZipFile(error) from None
+
+
+def read_chunks(path: Path) -> Iterator[bytes]:
+    """Yield the unpacked bytes of `path`, or of the one data file inside it."""
+    for _, chunks in _members_of_one_table(path, None, str, "Unpack the one that is wanted"):
+        yield from chunks
+
+
+def read_parts(path: Path, member: str | None) -> Iterator[Member]:
+    """Yield the members that make up one table, which may have a file for each chromosome.
+
+    `member` names them, or is a pattern for them. Without it, the archive must hold only one table.
+    """
+
+    def table_of(name: str) -> str:
+        return member if member and is_pattern(member) else without_chromosome(name)
+
+    return _members_of_one_table(
+        path, member, table_of, "Set `member`, or --member, to one of these"
+    )
+
+
+def _members_of_one_table(
+    path: Path, member: str | None, table_of: Callable[[str], str], remedy: str
+) -> Iterator[Member]:
+    """Yield the chosen members, and raise unless `table_of` puts them all in one table."""
+    offered: dict[str, None] = {}
+
+    def wanted(name: str) -> bool:
+        offered[name] = None
+        if member is not None:
+            return matches(member, name)
+        return not PurePosixPath(name).name.lower().startswith(_NOT_DATA)
+
+    def require_one(tables: set[str]) -> None:
+        if len(tables) != 1:
+            cause = f"holds {len(tables) or 'no'} tables"
+            if member:
+                cause += f" named '{member}'"
+            choices = list(dict.fromkeys(map(without_chromosome, offered)))
+            raise InputError(path, cause, f"{remedy}: {', '.join(choices[:20])}.")
+
+    # A zip has an index, so it can be refused before any member is read.
+    if is_file_or_raise(path) and zipfile.is_zipfile(path):
+        require_one({table_of(name) for name, _ in read_members(path, wanted)})
+    tables = set()
+    for name, chunks in read_members(path, wanted):
+        tables.add(table_of(name))
+        if len(tables) == 1:
+            yield name, chunks
+    require_one(tables)
+
+
+def _workbook_sheets(path: Path, file: BinaryIO) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and tab-separated text of each visible sheet that is not empty."""
+    import openpyxl  # openpyxl is slow to import, and seldom needed.
+
+    try:
+        # openpyxl warns of styles, which do not matter here.
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(file, data_only=True)
+    except MemoryError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged workbook.
+        cause = "is an Office file, but no whole .xlsx workbook"
+        raise InputError(path, cause, "Save the sheet as .xlsx or CSV.") from error
+    for sheet in book.worksheets:
+        rows = _sheet_rows(sheet)
+        if sheet.sheet_state == "visible" and any(map(any, rows)):
+            text = io.StringIO()
+            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+            yield sheet.title, text.getvalue().encode()
+
+
+def _sheet_rows(sheet: Any) -> list[list[str]]:
+    rows = [
+        ["" if value is None else " ".join(str(value).split()) for value in row]
+        for row in sheet.iter_rows(min_row=1, min_col=1, values_only=True)
+    ]
+    # A cell that is merged down a column, such as a trait's name, applies to each of its rows.
+    for merged in sheet.merged_cells.ranges:
+        for row in rows[merged.min_row : merged.max_row]:
+            row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
+    return rows

@@ -1,21 +1,26 @@
-"""One batch of a GWAS's own columns to the stored columns, with every dropped row counted."""
+"""This module converts a batch of a GWAS's own columns to the stored columns.
 
-from collections.abc import Mapping, Set
+Every row that is dropped is counted, under the first reason that applies to it.
+"""
+
+from collections.abc import Callable, Mapping, Set
 
 import polars as pl
 
 from mrflow import variants
+from mrflow.entries import Reading
 from mrflow.files.columns import SHORT_ROW
 from mrflow.sumstats import statistics
+from mrflow.sumstats.layouts import Layout
 from mrflow.sumstats.summary import BY_DESIGN, LOW_CONFIDENCE, MAX_NAMED, NOT_ADDITIVE, Tally
 
 SCHEMA = pl.Schema(
     {
         "rsid": pl.UInt32,
-        "name": pl.String,  # The ID, where that is no rsID.
+        "name": pl.String,  # This holds any ID that is not an rsID.
         "chrom": pl.UInt8,
         "pos": pl.UInt32,
-        "effect": pl.UInt8,  # Allele codes, from `variants`.
+        "effect": pl.UInt8,  # Alleles have the codes of `mrflow.variants`.
         "other": pl.UInt8,
         "eaf": pl.Float64,
         "beta": pl.Float64,
@@ -24,8 +29,8 @@ SCHEMA = pl.Schema(
         "n": pl.Float64,
     }
 )
-_SOMETIMES = {"n_effective", "z"}  # Stored only for the files that need them.
-_ALLELE_TEXT = ("effect_allele", "other_allele")  # For `mrflow read`. Not stored.
+_SOMETIMES = {"n_effective", "z"}  # These are stored only for the files that need them.
+_ALLELE_TEXT = ("effect_allele", "other_allele")  # `mrflow read` prints these. They are not stored.
 _REJECTS = {
     "test": (NOT_ADDITIVE, pl.col("test").str.to_uppercase() != "ADD"),
     "low_confidence": (LOW_CONFIDENCE, pl.col("low_confidence").str.to_uppercase() == "TRUE"),
@@ -37,9 +42,13 @@ _REJECTS = {
 def normalise(
     frame: pl.DataFrame, *, filled: Set[str], needs_effects: bool
 ) -> tuple[pl.DataFrame, Tally]:
-    """`filled` are the roles that the file gives. A column that it leaves empty is not one.
+    """Return a batch in the stored columns, and the tally of what was derived and dropped.
 
-    A family's rows, which have a `member`, all stay, with the `reason` for dropping each.
+    `frame` has a column for each role. `filled` holds the roles whose columns have values in this
+    file. With `needs_effects`, a row without a usable effect is dropped.
+
+    If the rows have a `member`, they belong to a family of traits. They are then all returned, with
+    the `reason` for dropping each, so that each trait can count its own.
     """
     tally = Tally(rows=frame.height)
     reasons = {why: rule for role, (why, rule) in _REJECTS.items() if role in frame.columns}
@@ -73,7 +82,7 @@ def normalise(
 
 
 def readable(batch: pl.DataFrame) -> pl.DataFrame:
-    """A batch as `mrflow read` prints them."""
+    """Return a batch with its codes spelt out, as `mrflow read` prints it."""
     return batch.select(
         variants.id_text().alias("snp"),
         variants.chromosome_text(),
@@ -89,19 +98,20 @@ def readable(batch: pl.DataFrame) -> pl.DataFrame:
     ).fill_nan(None)
 
 
-def _text(frame: pl.DataFrame, name: str) -> pl.Series:
+def _text_or_null(frame: pl.DataFrame, name: str) -> pl.Series:
     return frame[name] if name in frame.columns else variants.no_text(frame.height)
 
 
 def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
-    rsid, name = variants.encode_ids(_text(frame, "snp"))
+    """Add `rsid`, `name`, `chrom` and `pos`, filling their gaps from a second ID or a locus."""
+    rsid, name = variants.encode_ids(_text_or_null(frame, "snp"))
     if "alias" in frame.columns and rsid.has_nulls():
         second_rsid, second_name = variants.encode_ids(frame["alias"])
         rsid = rsid.fill_null(second_rsid)
         name = pl.select(name=pl.when(rsid.is_null()).then(name.fill_null(second_name)))["name"]
-    chrom = variants.encode_chromosomes(_text(frame, "chrom"))
-    pos = frame["pos"] if "pos" in frame.columns else _text(frame, "pos").cast(pl.UInt32)
-    for text in (_text(frame, "locus"), name):
+    chrom = variants.encode_chromosomes(_text_or_null(frame, "chrom"))
+    pos = frame["pos"] if "pos" in frame.columns else _text_or_null(frame, "pos").cast(pl.UInt32)
+    for text in (_text_or_null(frame, "locus"), name):
         if text.count() and (chrom.has_nulls() or pos.has_nulls()):
             stated_chrom, stated_pos = variants.parse_loci(text)
             chrom, pos = chrom.fill_null(stated_chrom), pos.fill_null(stated_pos)
@@ -109,7 +119,7 @@ def _with_identity(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_alleles(frame: pl.DataFrame) -> pl.DataFrame:
-    text = {name: _text(frame, name) for name in _ALLELE_TEXT}
+    text = {name: _text_or_null(frame, name) for name in _ALLELE_TEXT}
     effect, other = map(variants.encode_alleles, text.values())
     return frame.with_columns(effect=effect, other=other, **text)
 
@@ -123,6 +133,7 @@ def _with_clean_frequency(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
 
 
 def _first_reason(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr]) -> pl.Series:
+    """Return the first of the reasons that applies to each row, or null if none does."""
     flags = frame.select(rule.alias(why) for why, rule in reasons.items())
     found = variants.no_text(frame.height)
     for column in reversed(flags.get_columns()):
@@ -132,7 +143,7 @@ def _first_reason(frame: pl.DataFrame, reasons: Mapping[str, pl.Expr]) -> pl.Ser
 
 
 def without_dropped(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
-    """The rows with no `reason`. The others are counted, and named if they are significant."""
+    """Return the rows that have no `reason`. Count the others, and name the significant ones."""
     if not frame["reason"].count():
         return frame.drop("reason")
     bad = frame["reason"].is_not_null()
@@ -147,3 +158,73 @@ def without_dropped(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
     )
     tally.lost_hits = hits.select("snp", "mlog10p", "reason").drop_nulls().rows()
     return frame.drop("reason").filter(~bad)
+
+
+def derived_roles(
+    roles: set[str], layout: Layout, entry: Reading, *, zero_based: bool
+) -> dict[str, pl.Expr]:
+    """Return an expression for each role that follows from the file's `roles` or its entry."""
+    derived = _sample_sizes(roles, entry)
+    if {"effect_allele", "ref", "alt"} <= roles:
+        ref_is_effect = _upper("effect_allele") == _upper("ref")
+        partner = pl.when(ref_is_effect).then("alt").otherwise("ref")
+        derived["other_allele"] = _gaps_filled("other_allele", roles, partner)
+    if {"effect_allele", "minor_allele", "maf"} <= roles:
+        is_minor, maf = _upper("effect_allele") == _upper("minor_allele"), pl.col("maf")
+        derived["eaf"] = _gaps_filled(
+            "eaf", roles, pl.when(is_minor).then(maf).when(~is_minor).then(1 - maf)
+        )
+    if "eaf_per_cent" in roles:
+        derived["eaf"] = pl.col("eaf_per_cent") / 100
+    if "allele_count" in roles and "n" in derived:
+        derived["eaf"] = _gaps_filled("eaf", roles, pl.col("allele_count") / (2 * derived["n"]))
+    if "chrom" in roles and layout.chromosomes:
+        codes = {str(code): name for code, name in layout.chromosomes.items()}
+        derived["chrom"] = pl.col("chrom").replace(codes)
+    if "pos" in roles and zero_based:
+        derived["pos"] = pl.col("pos") + 1
+    return derived
+
+
+def _sample_sizes(roles: set[str], entry: Reading) -> dict[str, pl.Expr]:
+    """Return expressions for `n` and, if the cases are counted, `n_effective`.
+
+    The file's own counts come before the entry's. The effective size is 4 / (1/cases + 1/controls),
+    as in METAL (Willer et al. 2010).
+    """
+
+    def given(role: str) -> list[pl.Expr]:
+        count = entry.get(role)
+        return [pl.lit(count, pl.Float64)] if count else []
+
+    def column(role: str) -> list[pl.Expr]:
+        return [pl.col(role).fill_nan(None)] if role in roles else []
+
+    def total(source: Callable[[str], list[pl.Expr]]) -> list[pl.Expr]:
+        parts = source("n_cases") + source("n_controls")
+        return [parts[0] + parts[1]] if len(parts) == 2 else []
+
+    halved = [alleles / 2 for alleles in column("allele_total")]
+    totals = column("n") + halved + total(column) + given("n") + total(given)
+    if not totals:
+        return {}
+    n = pl.coalesce(totals)
+    if not column("n_cases") + given("n_cases"):
+        return {"n": n}
+    # A variant that fewer people have keeps the share of cases that the entry states.
+    shares = [cases / n for cases in column("n_cases")]
+    shares += [cases / pl.coalesce(total(given) + given("n") + [n]) for cases in given("n_cases")]
+    share = pl.coalesce(shares)
+    return {
+        "n": n,
+        "n_effective": pl.when((share > 0) & (share < 1)).then(4 * n * share * (1 - share)),
+    }
+
+
+def _gaps_filled(role: str, roles: set[str], rule: pl.Expr) -> pl.Expr:
+    """Return the role's own column with its gaps filled by `rule`, or `rule` if it has none."""
+    return pl.coalesce(role, rule) if role in roles else rule
+
+
+def _upper(role: str) -> pl.Expr:
+    return pl.col(role).str.to_uppercase()

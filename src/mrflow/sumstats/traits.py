@@ -1,24 +1,28 @@
-"""Noticing that a file holds several traits, and choosing one with `where` or all with `traits`."""
+"""This module notices that a file holds several traits, which must not be read as one GWAS.
+
+The user then chooses one trait with `where`, or all of them with `traits`. A file that is read with
+`traits` is a *family*, and each trait is one of its *members*.
+"""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
 import polars as pl
 
+from mrflow.entries import Reading
 from mrflow.errors import InputError, suggest
-from mrflow.files.columns import Kind, Wanted, present
+from mrflow.files.columns import NULL_CELLS, Kind, Wanted, present
 from mrflow.sumstats.detection import Detection
 from mrflow.sumstats.questions import Question
 
 ANY = "*"
 _SUFFIX = r"s?(id|name|label|code|symbol|type)?"
-# Two values under one of these names are two traits.
+# A column with one of these names and two different values holds two traits.
 _TRAIT = re.compile(
     r"(molecular|mapped|disease|id|target)?(trait|phenotype|pheno|exposure|outcome|protein|disease"
     rf"|metabolite|analyte|assay|aptamer|somamer|seqid|biomarker|taxon|endpoint|cpg){_SUFFIX}"
 )
-# These may only annotate a variant. They are traits if a variant has a result for each.
+# Columns with these names may only annotate a variant. They mark traits if a variant has a
+# different result for each value.
 _MAYBE_TRAIT = re.compile(
     r"(?!.*(near|clos)).*(gene|probe|ensembl|ensg|transcript|feature|target|uniprot|tissue"
     rf"|cell|study|cohort|dataset|ancestry|population|pop|sex|stratum|analysis|model){_SUFFIX}"
@@ -28,23 +32,28 @@ _LISTED = 5
 _ROWS_REMEMBERED = 250_000
 
 
-class Traits:
-    """Reads the columns that tell traits apart. `chosen` is safe in threads; `watch` is not."""
+class TraitWatcher:
+    """This applies `where`, and watches the columns that could tell traits apart.
 
-    def __init__(self, found: Detection, entry: Mapping[str, Any]) -> None:
+    `wanted` lists the columns that it needs parsed. `apply_where` may run in any thread, but
+    `watch` keeps state and must run in one.
+    """
+
+    def __init__(self, found: Detection, entry: Reading) -> None:
         sample = self._sample = found.sample
         where, family = entry.get("where") or {}, entry.get("traits")
         self._family = sample.index_of(family, "`traits`") if family else None
         self._where = {sample.index_of(name, "`where`"): str(it) for name, it in where.items()}
         named = {*self._where, self._family}
-        free = [at for at in found.free() if at < sample.width and at not in named]
+        free = [at for at in found.unused_columns() if at < sample.width and at not in named]
         self._plain = [at for at in free if _TRAIT.fullmatch(sample.keys[at])]
         if found.has("trait") and found.columns["trait"] not in named:
             self._plain.insert(0, found.columns["trait"])
         self._maybe = [
             at
             for at in free
-            if _MAYBE_TRAIT.fullmatch(sample.keys[at]) and not sample.share(at, r"^[-+]?\d*\.\d+$")
+            if _MAYBE_TRAIT.fullmatch(sample.keys[at])
+            and not sample.share_matching(at, r"^[-+]?\d*\.\d+$")
         ]
         if any(_TRAIT.fullmatch(sample.keys[at]) and it == ANY for at, it in self._where.items()):
             self._plain = []
@@ -63,8 +72,12 @@ class Traits:
             self.wanted = {**self.wanted, "member": (self._family, Kind.TEXT)}
             self._variant.append("member")
 
-    def chosen(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The rows that `where` keeps or that are blank there, and the values that it met."""
+    def apply_where(self, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Return the rows that `where` keeps, and the distinct values of the columns it tests.
+
+        A row that is blank in such a column is kept with a null `chosen`, so that it is later
+        counted as a fault.
+        """
         tests = [
             _equals(pl.col(_column(at)), value) for at, value in self._where.items() if value != ANY
         ]
@@ -74,12 +87,12 @@ class Traits:
         kept = rows.with_columns(chosen=pl.all_horizontal(tests))
         return kept.filter(pl.col("chosen").fill_null(True)), met
 
-    def telling(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """All that `watch` needs of the rows, so that the rest can be freed."""
+    def watched_columns(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Return only the columns that `watch` needs, so that the others can be freed."""
         return rows if self._maybe else rows[list(self.wanted)]
 
     def watch(self, rows: pl.DataFrame, met: pl.DataFrame) -> Question | None:
-        """Take note of a batch of chosen rows, and ask if there are now several traits."""
+        """Take in the results of `apply_where`, and ask if several traits have now been seen."""
         alike = rows if self._family is None else self._of_a_mixed_member(rows)
         for at, values in self._values.items():
             source = met if at in self._where else alike
@@ -88,34 +101,35 @@ class Traits:
                 values |= dict.fromkeys(distinct.to_series().drop_nulls())
         for at in self._plain:
             if len(self._values[at]) > 1:
-                return self._ask(at, list(self._values[at]), "")
+                return self._question(at, list(self._values[at]), "")
         if not self._maybe:
             return None
-        hashes = {name: pl.struct(roles).hash() for name, roles in self._parts().items()}
+        hashes = {name: pl.struct(roles).hash() for name, roles in self._hashed_roles().items()}
         sampled = self._sampled(rows.select(*map(_column, self._maybe), **hashes))
         # As text, the labels would keep their whole block of the file in memory.
         self._hashes.append(sampled.cast({pl.String: pl.Categorical}))
-        # Comparing each time that the rows have doubled keeps the cost in proportion to them.
-        return self.repeats() if sum(map(len, self._hashes)) > 2 * self._checked else None
+        # Comparing only when the rows have doubled keeps the total cost linear.
+        return self.check_repeats() if sum(map(len, self._hashes)) > 2 * self._checked else None
 
-    def repeats(self) -> Question | None:
-        """Whether variants come again with another result and another gene, probe or the like."""
+    def check_repeats(self) -> Question | None:
+        """Ask if many variants recur with another result and another gene, probe or the like."""
         if not self._hashes:
             return None
         rows = pl.concat(self._hashes)
         self._remember(rows)
         repeated = rows.filter(pl.col("variant").is_duplicated()).unique(
-            list(self._parts()), maintain_order=True
+            list(self._hashed_roles()), maintain_order=True
         )
         for at in self._maybe:
             label = pl.col(_column(at))
             again = repeated.filter(label.drop_nulls().n_unique().over("variant") > 1)
             if again.height > 0.01 * rows.height:
                 values = again[_column(at)].drop_nulls().unique(maintain_order=True)
-                return self._ask(at, values.to_list(), ", for the same variants")
+                return self._question(at, values.to_list(), ", for the same variants")
         return None
 
-    def nothing_chosen(self) -> InputError:
+    def nothing_chosen_error(self) -> InputError:
+        """Return the error for a `where` that matched no row."""
         for at, value in self._where.items():
             if value != ANY and value not in self._values[at]:
                 cause = f"has no row whose {self._sample.names[at]} is '{value}'"
@@ -123,7 +137,7 @@ class Traits:
         return InputError(self._sample.path, "has no row with all those values", "Mend `where`.")
 
     def _remember(self, rows: pl.DataFrame) -> None:
-        """A sample of the variants, each with all its rows, shows what share of them repeat."""
+        """Keep the rows of a bounded sample of variants, which is enough to count repeats."""
         while rows.height > _ROWS_REMEMBERED:
             self._largest_hash //= 2
             rows = self._sampled(rows)
@@ -133,7 +147,7 @@ class Traits:
         return rows.filter(pl.col("variant") <= pl.lit(self._largest_hash, pl.UInt64))
 
     def _of_a_mixed_member(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """The values of the first member that has two under another trait's name, if any has."""
+        """Return the values of the first member that itself holds several traits, if any does."""
         if not self._plain:
             return pl.DataFrame()
         columns = [_column(at) for at in self._plain]
@@ -143,10 +157,10 @@ class Traits:
         mixed = self._of_members.filter(pl.any_horizontal(count > 1 for count in counts))
         return mixed.filter(pl.col("member") == pl.col("member").first())
 
-    def _parts(self) -> dict[str, list[str]]:
+    def _hashed_roles(self) -> dict[str, list[str]]:
         return {"variant": self._variant, "result": self._result}
 
-    def _ask(self, at: int, values: list[str], how: str) -> Question:
+    def _question(self, at: int, values: list[str], how: str) -> Question:
         name, shown = self._sample.names[at], ", ".join(values[:_LISTED])
         more = ", ..." if len(values) > _LISTED else ""
         cause = (
@@ -164,8 +178,10 @@ def _column(at: int) -> str:
 
 
 def _equals(cell: pl.Expr, value: str) -> pl.Expr:
-    """Null where the cell is blank. A number is the same however it is spelled."""
+    """Compare cells with a value, taking 1.0 as equal to 1. A blank cell gives null."""
     same = cell == value.strip()
+    if value.strip() in NULL_CELLS:  # Reading has made such cells null.
+        return same.fill_null(True)
     if re.fullmatch(r"-?\d+(\.\d+)?", value):
         return same | cell.str.contains(rf"^{re.escape(value)}\.0+$")
     return same
