@@ -10,7 +10,7 @@ import polars as pl
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import simulate_gwas
-from mrflow.demo.packing import write_table
+from mrflow.demo.layouts import write_table
 from mrflow.demo.reference import write_plink
 
 VARIANTS = 8_500_000

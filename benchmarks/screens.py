@@ -16,7 +16,7 @@ from measure import gigabytes_under, measure, snakemake
 from scipy.special import log_ndtr
 
 from mrflow.demo.genome import Genome
-from mrflow.demo.packing import write_table
+from mrflow.demo.layouts import write_table
 from mrflow.demo.reference import write_plink
 from mrflow.files.tsv import read_tsv
 from mrflow.project.scaffold import init_project

@@ -5,8 +5,7 @@ start_job(snakemake.log[0], snakemake.threads)
 import json
 from pathlib import Path
 
-from mrflow.download.fetch import Downloader
-from mrflow.download.preflight import unreachable
+from mrflow.download.downloader import Downloader, unreachable
 from mrflow.errors import InputError
 from mrflow.files.atomic import write_text
 from mrflow.files.failures import announce

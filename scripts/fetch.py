@@ -4,8 +4,7 @@ start_job(snakemake.log[0], snakemake.threads)
 
 from pathlib import Path
 
-from mrflow.download.fetch import Downloader
-from mrflow.download.preflight import known_fault
+from mrflow.download.downloader import Downloader, known_fault
 from mrflow.download.store import make_link
 from mrflow.errors import DownloadError
 from mrflow.files.failures import contained, in_place_of

@@ -5,6 +5,6 @@ start_job(snakemake.log[0], snakemake.threads)
 from pathlib import Path
 
 from mrflow.demo.genome import Genome
-from mrflow.demo.screens import write_screen_files
+from mrflow.demo.gwas import write_screen_files
 
 write_screen_files(Genome(**snakemake.params.genome), Path(snakemake.output.proteins).parent)

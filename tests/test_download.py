@@ -15,10 +15,9 @@ from support.downloads import skip_waits
 from support.server import serving
 
 from mrflow.download.catalog import study_folder
-from mrflow.download.fetch import Downloader
-from mrflow.download.preflight import unreachable
-from mrflow.download.receipt import read_receipt
+from mrflow.download.downloader import Downloader, unreachable
 from mrflow.download.source import Source
+from mrflow.download.store import read_receipt
 from mrflow.errors import DownloadError, InputError
 from mrflow.project.scaffold import init_project
 

@@ -6,9 +6,9 @@ import pytest
 from support.downloads import downloader, skip_waits
 from support.server import PAGE, serving
 
-from mrflow.download.hazard import gives_hazard_ratios
-from mrflow.download.receipt import digests, read_receipt, write_receipt
+from mrflow.download.catalog import gives_hazard_ratios
 from mrflow.download.source import Source
+from mrflow.download.store import digests, read_receipt, write_receipt
 from mrflow.errors import DownloadError
 
 STUDY = "/GCST90000001-GCST90001000/GCST90000123/"

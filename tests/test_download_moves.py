@@ -12,10 +12,9 @@ from support import REFERENCE, ROOT, snakemake, tsv
 from support.downloads import downloader
 from support.server import serving
 
-from mrflow.download.preflight import unreachable
-from mrflow.download.receipt import read_receipt
+from mrflow.download.downloader import unreachable
 from mrflow.download.source import Address, Source
-from mrflow.download.store import find_stored, make_link
+from mrflow.download.store import find_stored, make_link, read_receipt
 from mrflow.project.project import Project
 from mrflow.project.scaffold import init_project
 from mrflow.report.provenance import record

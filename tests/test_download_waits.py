@@ -7,7 +7,7 @@ from support import program, run
 from support.downloads import downloader, skip_waits
 from support.server import serving
 
-from mrflow.download.preflight import unreachable
+from mrflow.download.downloader import unreachable
 from mrflow.download.source import Source
 from mrflow.errors import DownloadError
 

@@ -14,7 +14,7 @@ from support.pages import probe_page
 from support.projects import small_project
 from support.study import gwas, plain
 
-from mrflow.demo.screens import OF_LDL, ON_STROKE
+from mrflow.demo.gwas import OF_LDL, ON_STROKE
 from mrflow.errors import InputError
 from mrflow.files.patterns import files_by_trait
 from mrflow.screens.gather import benjamini_hochberg

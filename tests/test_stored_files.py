@@ -9,7 +9,7 @@ import yaml
 from polars.testing import assert_frame_equal
 from support import ROOT, snakemake, tsv
 
-from mrflow.download.fetch import Downloader
+from mrflow.download.downloader import Downloader
 from mrflow.errors import InputError
 from mrflow.files import stored
 from mrflow.instruments.ready import read_one_ready

@@ -4,7 +4,7 @@ import time
 from types import SimpleNamespace
 
 from mrflow.download import retry
-from mrflow.download.fetch import Downloader
+from mrflow.download.downloader import Downloader
 from mrflow.project.schema import validated
 
 

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from mrflow.check.findings import with_cost
 from mrflow.check.needs import Need
-from mrflow.download.fetch import Downloader
-from mrflow.download.preflight import unreachable
+from mrflow.download.downloader import Downloader, unreachable
 from mrflow.download.retry import PATIENCE
 from mrflow.download.source import Source
 from mrflow.project.configuration import Configuration

@@ -7,8 +7,7 @@ import numpy as np
 import polars as pl
 
 from mrflow.demo.genome import FIDELITY, FREQUENCY_STEPS, Genome
-from mrflow.demo.layouts import ukb_variants
-from mrflow.demo.packing import write_table, write_tar
+from mrflow.demo.layouts import ukb_variants, write_table, write_tar
 
 PEOPLE = 503
 _WORDS = -(-PEOPLE // 32)

@@ -3,14 +3,18 @@
 A file stays in the folder where it was first stored. The `link` of another folder may lead to it.
 """
 
+import hashlib
+import json
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from mrflow.download.hazard import is_harmonised_hazard_file
-from mrflow.download.receipt import LINK, own_receipt
-from mrflow.download.source import Source
+from mrflow.download.catalog import is_harmonised_hazard_file
+from mrflow.download.source import ALGORITHMS, Source
 from mrflow.errors import InputError
+from mrflow.files.atomic import write_text
+from mrflow.files.versions import FORMAT_VERSION, require_known_format
 
 
 def find_stored(source: Source, folder: Path) -> Path | None:
@@ -64,3 +68,45 @@ def _is_file_of(source: Source, receipt: dict[str, Any], folder_name: str) -> bo
         # It came from an alternate that is no longer listed, and may be packed another way.
         origins = [address for address in addresses if address.file_name == receipt["file"]]
     return not any(address.mismatch(receipt) for address in origins)
+
+
+LINK = "link"
+_NAME = ".receipt.json"
+
+
+def digests(path: Path) -> dict[str, str]:
+    hashes = {name: hashlib.new(name, usedforsecurity=False) for name in ALGORITHMS}
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 20):
+            for state in hashes.values():
+                state.update(chunk)
+    return {name: state.hexdigest() for name, state in hashes.items()}
+
+
+def write_receipt(file: Path, *, url: str, mirrored: bool, sums: dict[str, str]) -> None:
+    receipt = {
+        "format_version": FORMAT_VERSION,
+        "file": file.name,
+        "bytes": file.stat().st_size,
+        "url": url,
+        "mirrored": mirrored,
+        "fetched": datetime.now(UTC).isoformat(timespec="seconds"),
+    }
+    write_text(file.parent / _NAME, json.dumps(receipt | sums, indent=2) + "\n")
+
+
+def read_receipt(folder: Path) -> dict[str, Any] | None:
+    """That of the file which the folder's link leads to, here or in another folder."""
+    link = folder / LINK
+    return own_receipt(folder / link.readlink().parent if link.is_symlink() else folder)
+
+
+def own_receipt(folder: Path) -> dict[str, Any] | None:
+    """None unless the folder holds the file that its receipt describes."""
+    try:
+        receipt = json.loads((folder / _NAME).read_text())
+        require_known_format(folder / _NAME, receipt["format_version"])
+        is_whole = (folder / receipt["file"]).stat().st_size == receipt["bytes"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return receipt if is_whole and {"url", *ALGORITHMS} <= receipt.keys() else None

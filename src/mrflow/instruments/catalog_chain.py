@@ -4,7 +4,7 @@ import logging
 import shutil
 from pathlib import Path
 
-from mrflow.download.fetch import Downloader
+from mrflow.download.downloader import Downloader
 from mrflow.download.source import Source
 from mrflow.errors import MrflowError
 from mrflow.files.atomic import atomic

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mrflow import __version__
-from mrflow.download.receipt import read_receipt
+from mrflow.download.store import read_receipt
 from mrflow.files.failures import failure_in
 from mrflow.files.stamps import checksum, files_in
 from mrflow.files.versions import FORMAT_VERSION

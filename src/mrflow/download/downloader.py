@@ -1,21 +1,35 @@
 """A source into its folder: from what is there, else the mirror, else each address in turn."""
 
 import hashlib
+import json
 import logging
 import shutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from mrflow.download import catalog
-from mrflow.download.mirror import find_mirrored
-from mrflow.download.receipt import digests, write_receipt
-from mrflow.download.retry import Busy, Exhausted, Patience, Unavailable, first_success
-from mrflow.download.sidecar import download_sidecar, read_sidecar, write_sidecar
+from mrflow.download.catalog import (
+    download_sidecar,
+    is_harmonised_hazard_file,
+    read_sidecar,
+    study_folder,
+    write_sidecar,
+)
+from mrflow.download.retry import (
+    Busy,
+    Exhausted,
+    Interrupted,
+    Patience,
+    Unavailable,
+    first_success,
+    with_retries,
+)
 from mrflow.download.source import Address, Source
-from mrflow.download.store import find_stored, remove_links_into
-from mrflow.download.transfer import WEB_PAGE, Transfer
+from mrflow.download.store import digests, find_stored, remove_links_into, write_receipt
+from mrflow.download.transfer import WEB_PAGE, Transfer, request, require_success
 from mrflow.errors import DownloadError, InputError
 from mrflow.files.archives import read_members
 from mrflow.files.atomic import atomic
@@ -176,3 +190,95 @@ def _damage(file: Path) -> str | None:
     except InputError:
         return "the file arrived cut short or damaged"
     return None
+
+
+# Harmonised files come first, as in the Catalog.
+_CATALOG_NAMES = ("{}.h.tsv.gz", "*-{}-*.h.tsv.gz", "{}[._]*tsv", "{}[._]*tsv.gz")
+
+
+def find_mirrored(source: Source, mirror: Path, catalog: str) -> tuple[Path, Address] | None:
+    """The file, and the address that it stands for."""
+    if source.accession:
+        for file in study_files(source, mirror):
+            if not is_harmonised_hazard_file(file):
+                return file, Address(study_folder(catalog, source.accession))
+        return None
+    for folder in _folders(source, mirror):
+        for address in source.addresses:
+            names = [address.file_name]
+            if folder != mirror:  # There a name such as `content` cannot be another source's.
+                names.append(address.last_part)
+            for name in names:
+                if (folder / name).is_file():
+                    return folder / name, address
+    return None
+
+
+def study_files(source: Source, mirror: Path) -> Iterator[Path]:
+    for folder in _folders(source, mirror):
+        for pattern in _CATALOG_NAMES:
+            yield from sorted(filter(Path.is_file, folder.glob(pattern.format(source.accession))))
+
+
+def _folders(source: Source, mirror: Path) -> list[Path]:
+    if source.shares_file_name:
+        return [mirror / source.name]
+    return [mirror / source.name, mirror]
+
+
+_AT_ONCE = 32
+
+
+def unreachable(downloader: Downloader, wanted: Iterable[tuple[Source, Path]]) -> dict[str, str]:
+    """An account of each source that cannot be had, by its key. Busy servers pass.
+
+    `wanted` pairs each source with its folder. One that is stored or mirrored is not asked for.
+    """
+
+    def account(source: Source) -> str | None:
+        try:
+            downloader.first_success(source, _probe, downloader.patience.not_waiting_if_busy())
+        except DownloadError as error:
+            return None if error.busy else error.account
+        return None
+
+    remote = [
+        source
+        for source, folder in wanted
+        if not (downloader.stored(source, folder) or downloader.mirrored(source))
+    ]
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        accounts = zip(remote, pool.map(account, remote), strict=True)
+        return {source.key: text for source, text in accounts if text}
+
+
+def known_fault(key: str, checks: Iterable[Path], *, since: float) -> str | None:
+    """The account of a source that a check has found dead, which spares trying it again.
+
+    A check is no input of a download, or each new address would have every file parsed again.
+    """
+    for check in checks:
+        with suppress(FileNotFoundError):  # It is being made anew.
+            if check.stat().st_mtime >= since and key in (dead := json.loads(check.read_text())):
+                return dead[key]
+    return None
+
+
+def _probe(address: Address, patience: Patience) -> None:
+    def attempt(timeout: float) -> None:
+        with request("HEAD", address.url, timeout) as response:
+            is_page = response.headers.get("Content-Type", "").startswith("text/html")
+            if (response.ok and not is_page) or response.status_code in (405, 501):
+                return
+        # Some servers refuse HEAD only, and some call every file HTML.
+        with request("GET", address.url, timeout) as response:
+            require_success(response)
+            try:
+                head = next(response.iter_content(512), b"")
+            except OSError:
+                raise Interrupted("the connection dropped") from None
+            if looks_like_web_page(head):
+                raise Unavailable(WEB_PAGE)
+
+    with suppress(Busy):
+        with_retries(attempt, patience)
