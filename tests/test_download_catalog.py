@@ -8,7 +8,7 @@ from support.server import PAGE, serving
 
 from mrflow.download.catalog import gives_hazard_ratios
 from mrflow.download.source import Source
-from mrflow.download.store import digests, read_receipt, write_receipt
+from mrflow.download.store import compute_checksums, read_receipt, write_receipt
 from mrflow.errors import DownloadError
 
 STUDY = "/GCST90000001-GCST90001000/GCST90000123/"
@@ -105,7 +105,9 @@ def test_a_stored_harmonised_file_of_hazard_ratios_is_replaced(fetch, server, tm
     folder = tmp_path / "downloads/GCST90000123"
     folder.mkdir(parents=True)
     (old := folder / "GCST90000123.h.tsv.gz").write_bytes(HAZARDS)
-    write_receipt(old, url=server.url + HARMONISED, mirrored=False, sums=digests(old))
+    write_receipt(
+        old, url=server.url + HARMONISED, mirrored=False, checksums=compute_checksums(old)
+    )
     assert fetch() == (AS_SUBMITTED, GRCH37)
     assert read_receipt(folder)["url"] == server.url + SUBMITTED
 

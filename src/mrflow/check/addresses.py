@@ -4,12 +4,14 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from mrflow.check.findings import with_cost
 from mrflow.check.needs import Need
 from mrflow.download.downloader import Downloader, unreachable
 from mrflow.download.retry import PATIENCE
 from mrflow.download.source import Source
+from mrflow.entries import FetchSettings, FileEntry
 from mrflow.project.configuration import Configuration
 from mrflow.project.project import Project
 
@@ -23,12 +25,12 @@ class Downloads:
         project = Project(found.settings, found.datasets, found.studies, found.deposits)
         self._sources = project.sources
         self._knows_catalog = found.is_sound("download", "catalog")
-        self._downloader = Downloader(found.settings)
+        self._downloader = Downloader(cast(FetchSettings, found.settings))
         patience = self._downloader.patience  # A run may be set to wait far longer than a check.
         self._downloader.patience = replace(patience, total=min(patience.total, PATIENCE))
 
     def source(self, need: Need) -> Source:
-        return self._sources[Source.of(need.title, need.entry).key]
+        return self._sources[Source.of(need.title, cast(FileEntry, need.entry)).key]
 
     def local_file(self, need: Need) -> Path | None:
         source = self.source(need)

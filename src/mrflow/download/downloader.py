@@ -1,87 +1,100 @@
-"""A source into its folder: from what is there, else the mirror, else each address in turn."""
+"""Get a source's file from the stored downloads, the mirror or its addresses, in that order.
+
+The mirror is a local folder of files that the user got some other way. `unreachable` asks for all
+of a run's files before any is fetched, so that a dead address is known in seconds.
+"""
 
 import hashlib
 import json
 import logging
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 from mrflow.download import catalog
-from mrflow.download.catalog import (
-    download_sidecar,
-    is_harmonised_hazard_file,
-    read_sidecar,
-    study_folder,
-    write_sidecar,
-)
-from mrflow.download.retry import (
-    Busy,
-    Exhausted,
-    Interrupted,
-    Patience,
-    Unavailable,
-    first_success,
-    with_retries,
-)
+from mrflow.download.retry import Busy, Exhausted, Patience, first_success
 from mrflow.download.source import Address, Source
-from mrflow.download.store import digests, find_stored, remove_links_into, write_receipt
-from mrflow.download.transfer import WEB_PAGE, Transfer, request, require_success
+from mrflow.download.store import compute_checksums, find_stored, remove_links_into, write_receipt
+from mrflow.download.transfer import content_fault, download_verified, probe
+from mrflow.entries import FetchSettings
 from mrflow.errors import DownloadError, InputError
-from mrflow.files.archives import read_members
 from mrflow.files.atomic import atomic
 from mrflow.files.catalog_meta import meta_file
-from mrflow.files.text import looks_like_web_page
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
+_PROBES_AT_ONCE = 32
+# An accession's file may have any of these names in a mirror. Harmonised files are preferred.
+_ACCESSION_GLOBS = ("{}.h.tsv.gz", "*-{}-*.h.tsv.gz", "{}[._]*tsv", "{}[._]*tsv.gz")
+
+
+class MirroredFile(NamedTuple):
+    """A file in the mirror, and the address whose checksums it must match."""
+
+    path: Path
+    address: Address
+
 
 class Downloader:
-    """`settings` are the project's: `mirror` and `download` are used."""
+    """Fetches files as a project's settings `mirror` and `download` direct."""
 
-    def __init__(self, settings: Mapping[str, Any]) -> None:
+    def __init__(self, settings: FetchSettings) -> None:
         self._mirror = Path(settings["mirror"]).expanduser() if settings["mirror"] else None
         self._catalog = settings["download"]["catalog"]
         self.patience = Patience.of(settings["download"])
 
     def fetch(self, source: Source, folder: Path) -> Path:
-        """The file: in `folder`, unless an earlier download left it in a folder beside that."""
+        """Return a source's file, whole and verified, downloading it only if need be.
+
+        The file is in `folder`, unless an earlier download left it in a folder beside that one.
+        `DownloadError` means that no address gave it, and `InputError` that a local file or
+        folder is at fault.
+        """
         try:
             folder.mkdir(parents=True, exist_ok=True)
             if file := self.stored(source, folder):
                 log.info("%s: using %s, which was stored before", source.name, file)
-                self._add_mirrored_sidecar(source, file)
+                self._add_mirrored_metadata(source, file)
                 return file
             if mirrored := self.mirrored(source):
-                return _copy(*mirrored, folder)
-            return self.first_success(
+                return _copy_from_mirror(mirrored, folder)
+            return self.try_addresses(
                 source, lambda address, share: self._download(address, folder, share), self.patience
             )
         except OSError as error:
-            cause = f"{source.name} could not be stored ({error.strerror})"
+            cause = f"{source.name} could not be stored ({error.strerror or error})"
             raise InputError(folder, cause, "Check the space and the permissions.") from None
 
     def stored(self, source: Source, folder: Path) -> Path | None:
-        with _reading(folder):
-            return find_stored(source, folder)
+        """Return a source's file if a usable one was stored before, in `folder` or beside it."""
+        with _explaining_read_errors(folder):
+            file = find_stored(source, folder)
+            if file and source.accession and catalog.is_harmonised_hazard_file(file):
+                return None
+            return file
 
-    def mirrored(self, source: Source) -> tuple[Path, Address] | None:
+    def mirrored(self, source: Source) -> MirroredFile | None:
+        """Return a source's file in the mirror, which is found by name and not yet verified."""
         if self._mirror is None:
             return None
-        with _reading(self._mirror):
-            return find_mirrored(source, self._mirror, self._catalog)
+        with _explaining_read_errors(self._mirror):
+            return next(_mirrored_files(source, self._mirror, self._catalog), None)
 
-    def first_success(
+    def try_addresses(
         self, source: Source, use: Callable[[Address, Patience], T], patience: Patience
     ) -> T:
+        """Return the result of `use` for the first of a source's addresses where it works.
+
+        If there is none, raise a `DownloadError` that says what happened at each.
+        """
         addresses = source.addresses
         try:
             if source.accession:
-                addresses = (self._resolve(source.accession, patience),)
+                addresses = (self._look_up(source.accession, patience),)
             return first_success(addresses, use, patience)
         except Exhausted as error:
             lines = [f"{source.name} could not be downloaded."]
@@ -90,44 +103,94 @@ class Downloader:
             busy = any(isinstance(fault, Busy) for fault in error.faults.values())
             raise DownloadError("\n".join(lines), busy=busy) from None
 
-    def _resolve(self, accession: str, patience: Patience) -> Address:
+    def _look_up(self, accession: str, patience: Patience) -> Address:
         return first_success(
             [Address(catalog.study_folder(self._catalog, accession))],
-            lambda study, share: catalog.resolve(study.url, accession, share),
+            lambda folder, share: catalog.find_study_file(folder.url, accession, share),
             patience,
         )
 
     def _download(self, address: Address, folder: Path, patience: Patience) -> Path:
+        # Each address has its own partial file, since alternates may serve different bytes.
         part = folder / f".{hashlib.sha256(address.url.encode()).hexdigest()[:8]}.part"
-        sums = _receive(address, part, patience)
+        checksums = download_verified(address, part, patience)
         file = folder / address.file_name
         remove_links_into(folder)
         part.replace(file)
         meta_file(file).unlink(missing_ok=True)  # It would describe an earlier file.
-        write_receipt(file, url=address.url, mirrored=False, sums=sums)
-        for leftover in folder.glob(".????????.part*"):  # Of every address that was tried.
+        write_receipt(file, url=address.url, mirrored=False, checksums=checksums)
+        for leftover in folder.glob(".????????.part*"):
             leftover.unlink()
-        log.info("%s: done, sha256 %s", address.url, sums["sha256"])
-        write_sidecar(file, download_sidecar(address.url, self.patience))
+        log.info("%s: done, sha256 %s", address.url, checksums["sha256"])
+        catalog.write_metadata(file, catalog.download_metadata(address.url, self.patience))
         return file
 
-    def _add_mirrored_sidecar(self, source: Source, file: Path) -> None:
-        """A stored file may lack one. No request is made for it."""
+    def _add_mirrored_metadata(self, source: Source, file: Path) -> None:
+        """Give a stored file the metadata that it lacks, if the mirror has gained it since."""
         mirrored = self.mirrored(source)
-        if mirrored and mirrored[0].name == file.name and not meta_file(file).exists():
-            write_sidecar(file, read_sidecar(mirrored[0]))
+        if mirrored and mirrored.path.name == file.name and not meta_file(file).exists():
+            catalog.copy_metadata(mirrored.path, file)
 
 
-@contextmanager
-def _reading(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = f"cannot be read ({error.strerror})"
-        raise InputError(error.filename or folder, cause, "Check the permissions.") from None
+def unreachable(downloader: Downloader, wanted: Iterable[tuple[Source, Path]]) -> dict[str, str]:
+    """Return a message for each source that cannot be had, by the source's key.
+
+    `wanted` pairs each source with its folder. A file that is stored or mirrored is not asked for,
+    and a busy server is neither waited for nor counted as a failure.
+    """
+
+    def fault_of(source: Source) -> str | None:
+        try:
+            downloader.try_addresses(source, probe, downloader.patience.not_waiting_if_busy())
+        except DownloadError as error:
+            return None if error.busy else error.account
+        return None
+
+    remote = [
+        source
+        for source, folder in wanted
+        if not (downloader.stored(source, folder) or downloader.mirrored(source))
+    ]
+    with ThreadPoolExecutor(_PROBES_AT_ONCE) as pool:
+        faults = zip(remote, pool.map(fault_of, remote), strict=True)
+        return {source.key: fault for source, fault in faults if fault}
+
+
+def known_fault(key: str, checks: Iterable[Path], *, since: float) -> str | None:
+    """Return the message of a recent check that found a source dead, to spare trying it again.
+
+    Each of `checks` holds a result of `unreachable` as JSON, and counts if it was written at the
+    time `since` or later. The checks are not inputs of a download's job, because any new address
+    would then cause every file to be parsed again.
+    """
+    for check in checks:
+        with suppress(FileNotFoundError):  # Another job is rewriting it.
+            if check.stat().st_mtime >= since and key in (dead := json.loads(check.read_text())):
+                return dead[key]
+    return None
+
+
+def _mirrored_files(source: Source, mirror: Path, catalog_url: str) -> Iterator[MirroredFile]:
+    """Yield the files of the mirror that could be a source's, the best first."""
+    own_folder = mirror / source.name
+    for folder in [own_folder] if source.shares_file_name else [own_folder, mirror]:
+        if source.accession:
+            study = Address(catalog.study_folder(catalog_url, source.accession))
+            for pattern in _ACCESSION_GLOBS:
+                for file in sorted(folder.glob(pattern.format(source.accession))):
+                    if file.is_file() and not catalog.is_harmonised_hazard_file(file):
+                        yield MirroredFile(file, study)
+        for address in source.addresses:
+            names = [address.file_name]
+            if folder != mirror:  # Only here can a name like `content` belong to no other source.
+                names.append(address.last_segment)
+            for name in names:
+                if (folder / name).is_file():
+                    yield MirroredFile(folder / name, address)
 
 
 def _name_in_mirror(source: Source, addresses: Sequence[Address]) -> str:
+    """Return the name that the user should give a source's file in the mirror."""
     if not addresses:  # The Catalog did not say which file it is.
         return (
             f"{source.file_name}, or the submitted {source.accession}.tsv.gz "
@@ -138,147 +201,29 @@ def _name_in_mirror(source: Source, addresses: Sequence[Address]) -> str:
     return addresses[0].file_name
 
 
-def _copy(original: Path, address: Address, folder: Path) -> Path:
+def _copy_from_mirror(mirrored: MirroredFile, folder: Path) -> Path:
+    original, address = mirrored
     file = folder / original.name
     with atomic(file) as scratch:
         shutil.copyfile(original, scratch)
-        sums = digests(scratch)
-        if fault := _fault(scratch, address, sums):
+        checksums = compute_checksums(scratch)
+        if fault := content_fault(scratch, address, checksums):
             raise InputError(
                 original,
                 f"is not the file at {address.url} ({fault})",
                 "Replace it, or remove it from the mirror.",
             )
         remove_links_into(folder)
-    write_sidecar(file, read_sidecar(original))
-    write_receipt(file, url=address.url, mirrored=True, sums=sums)
+    catalog.copy_metadata(original, file)
+    write_receipt(file, url=address.url, mirrored=True, checksums=checksums)
     log.info("%s: copied from the mirror", original)
     return file
 
 
-def _receive(
-    address: Address, part: Path, patience: Patience, *, again: bool = False
-) -> dict[str, str]:
-    """Make `part` whole and verified. Returns its checksums."""
-    log.info("%s: downloading", address.url)
-    transfer = Transfer(address.url, part)
-    transfer.run(patience)
-    sums = digests(part)
-    unverifiable = transfer.length is None and not address.has_checksum
-    if fault := _fault(part, address, sums) or (unverifiable and _damage(part)):
-        transfer.discard()
-        if transfer.resumed and not again:  # The kept part may be to blame.
-            return _receive(address, part, patience, again=True)
-        raise Unavailable(fault)
-    return sums
-
-
-def _fault(file: Path, address: Address, sums: dict[str, str]) -> str | None:
-    with file.open("rb") as stream:
-        head = stream.read(512)
-    if not head:
-        return "the file is empty"
-    return WEB_PAGE if looks_like_web_page(head) else address.mismatch(sums)
-
-
-def _damage(file: Path) -> str | None:
-    """With no length and no checksum, only unpacking can show that a file was cut short."""
+@contextmanager
+def _explaining_read_errors(folder: Path) -> Iterator[None]:
     try:
-        for _, chunks in read_members(file, lambda name: True):
-            for _ in chunks:
-                pass
-    except InputError:
-        return "the file arrived cut short or damaged"
-    return None
-
-
-# Harmonised files come first, as in the Catalog.
-_CATALOG_NAMES = ("{}.h.tsv.gz", "*-{}-*.h.tsv.gz", "{}[._]*tsv", "{}[._]*tsv.gz")
-
-
-def find_mirrored(source: Source, mirror: Path, catalog: str) -> tuple[Path, Address] | None:
-    """The file, and the address that it stands for."""
-    if source.accession:
-        for file in study_files(source, mirror):
-            if not is_harmonised_hazard_file(file):
-                return file, Address(study_folder(catalog, source.accession))
-        return None
-    for folder in _folders(source, mirror):
-        for address in source.addresses:
-            names = [address.file_name]
-            if folder != mirror:  # There a name such as `content` cannot be another source's.
-                names.append(address.last_part)
-            for name in names:
-                if (folder / name).is_file():
-                    return folder / name, address
-    return None
-
-
-def study_files(source: Source, mirror: Path) -> Iterator[Path]:
-    for folder in _folders(source, mirror):
-        for pattern in _CATALOG_NAMES:
-            yield from sorted(filter(Path.is_file, folder.glob(pattern.format(source.accession))))
-
-
-def _folders(source: Source, mirror: Path) -> list[Path]:
-    if source.shares_file_name:
-        return [mirror / source.name]
-    return [mirror / source.name, mirror]
-
-
-_AT_ONCE = 32
-
-
-def unreachable(downloader: Downloader, wanted: Iterable[tuple[Source, Path]]) -> dict[str, str]:
-    """An account of each source that cannot be had, by its key. Busy servers pass.
-
-    `wanted` pairs each source with its folder. One that is stored or mirrored is not asked for.
-    """
-
-    def account(source: Source) -> str | None:
-        try:
-            downloader.first_success(source, _probe, downloader.patience.not_waiting_if_busy())
-        except DownloadError as error:
-            return None if error.busy else error.account
-        return None
-
-    remote = [
-        source
-        for source, folder in wanted
-        if not (downloader.stored(source, folder) or downloader.mirrored(source))
-    ]
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
-        accounts = zip(remote, pool.map(account, remote), strict=True)
-        return {source.key: text for source, text in accounts if text}
-
-
-def known_fault(key: str, checks: Iterable[Path], *, since: float) -> str | None:
-    """The account of a source that a check has found dead, which spares trying it again.
-
-    A check is no input of a download, or each new address would have every file parsed again.
-    """
-    for check in checks:
-        with suppress(FileNotFoundError):  # It is being made anew.
-            if check.stat().st_mtime >= since and key in (dead := json.loads(check.read_text())):
-                return dead[key]
-    return None
-
-
-def _probe(address: Address, patience: Patience) -> None:
-    def attempt(timeout: float) -> None:
-        with request("HEAD", address.url, timeout) as response:
-            is_page = response.headers.get("Content-Type", "").startswith("text/html")
-            if (response.ok and not is_page) or response.status_code in (405, 501):
-                return
-        # Some servers refuse HEAD only, and some call every file HTML.
-        with request("GET", address.url, timeout) as response:
-            require_success(response)
-            try:
-                head = next(response.iter_content(512), b"")
-            except OSError:
-                raise Interrupted("the connection dropped") from None
-            if looks_like_web_page(head):
-                raise Unavailable(WEB_PAGE)
-
-    with suppress(Busy):
-        with_retries(attempt, patience)
+        yield
+    except OSError as error:
+        cause = f"cannot be read ({error.strerror})"
+        raise InputError(error.filename or folder, cause, "Check the permissions.") from None

@@ -1,19 +1,25 @@
-"""Trying again, with backoff, and giving up in bounded time."""
+"""Try again with exponential backoff, and give up in bounded time.
+
+`with_retries` repeats a request to one address for some seconds. `first_success` goes through a
+file's addresses, and then waits minutes for those whose servers said that they were busy.
+"""
 
 import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 from mrflow.download.source import Address
+from mrflow.entries import DownloadSettings
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
+
 MAX_ATTEMPTS = 5
+# Times are in seconds. The setting `download.patience` replaces the last two.
 FIRST_WAIT = 0.5
 LONGEST_WAIT = 60
-# In seconds, unless `download.patience` is set.
 PATIENCE = 45
 PATIENCE_IF_BUSY = 600
 
@@ -23,7 +29,7 @@ class Unavailable(Exception):
 
 
 class Interrupted(Exception):
-    """This address may yet give the file."""
+    """An attempt failed, but the next may succeed. It `progressed` if it received new bytes."""
 
     def __init__(self, reason: str, *, progressed: bool = False) -> None:
         super().__init__(reason)
@@ -31,16 +37,16 @@ class Interrupted(Exception):
 
 
 class Busy(Unavailable):
-    """The server is there, and says to come back later."""
+    """The server said to come back later, after `asked_wait` seconds if that is not 0."""
 
     def __init__(self, reason: str, asked_wait: float) -> None:
         super().__init__(reason)
         self.asked_wait = asked_wait
-        self.last_progress: float | None = None  # On the monotonic clock.
+        self.last_progress: float | None = None  # This is a reading of `time.monotonic`.
 
 
 class Exhausted(Exception):
-    """No address gave the file. `faults` has the last fault of each."""
+    """No address gave the file. `faults` has the last fault of each URL."""
 
     def __init__(self, faults: Mapping[str, Unavailable]) -> None:
         super().__init__("; ".join(f"{url}: {fault}" for url, fault in faults.items()))
@@ -49,16 +55,23 @@ class Exhausted(Exception):
 
 @dataclass(frozen=True)
 class Patience:
-    timeout: float  # Seconds of silence that end a request.
-    total: float  # Seconds without progress that end all attempts.
-    if_busy: float  # The same, for a server that says that it is busy.
+    """How many seconds to wait.
+
+    A request ends after `timeout` seconds of silence. All attempts end after `total` seconds
+    without progress, or after `if_busy` seconds if the server says that it is busy.
+    """
+
+    timeout: float
+    total: float
+    if_busy: float
 
     @classmethod
-    def of(cls, settings: Mapping[str, Any]) -> Self:
+    def of(cls, settings: DownloadSettings) -> Self:
         chosen = settings["patience"]
         return cls(settings["timeout"], chosen or PATIENCE, chosen or PATIENCE_IF_BUSY)
 
     def shared_by(self, addresses: int) -> Self:
+        """Return one address's share, so that a file with alternates takes no longer to fail."""
         share = self.total / addresses
         return replace(self, timeout=min(self.timeout, share), total=share)
 
@@ -67,7 +80,11 @@ class Patience:
 
 
 def with_retries(attempt: Callable[[float], T], patience: Patience) -> T:
-    """Call `attempt(timeout)` until it succeeds. Progress starts the count and the clock again."""
+    """Call `attempt(timeout)` until it succeeds, or else raise `Unavailable`.
+
+    Progress restarts the count of attempts and the clock, so a large file can arrive over a
+    connection that keeps dropping.
+    """
     failures, last_progress = 0, None
     deadline = time.monotonic() + patience.total
     while True:
@@ -93,9 +110,14 @@ def with_retries(attempt: Callable[[float], T], patience: Patience) -> T:
 def first_success(
     addresses: Sequence[Address], use: Callable[[Address, Patience], T], patience: Patience
 ) -> T:
-    """Use each address in turn. Only then wait for the busy ones, asking each once a round."""
+    """Return the result of `use` for the first address where it works, or else raise `Exhausted`.
+
+    Every address is tried before any long wait, since an alternate may answer at once. After
+    that, each busy address is asked once a round until its time is up.
+    """
     faults: dict[str, Unavailable] = {}
     deadlines: dict[str, float] = {}
+    # The backoff carries on from where `with_retries` leaves it in the first round.
     share, failures = patience.shared_by(len(addresses)), MAX_ATTEMPTS - 1
     while True:
         waits = {}

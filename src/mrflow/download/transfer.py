@@ -1,155 +1,70 @@
-"""One address into one partial file, resuming whatever an earlier attempt left."""
+"""Talk to one address over HTTP: probe it, read its first bytes, or download and verify its file.
 
-import json
+Every way of failing becomes one of the exceptions of `retry`, which say whether to try again.
+"""
+
 import logging
 import re
 import ssl
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
+from typing import Self
 
+import msgspec
 import requests
 import urllib3
 
 from mrflow import __version__
 from mrflow.download.retry import Busy, Interrupted, Patience, Unavailable, with_retries
+from mrflow.download.source import Address, Checksums
+from mrflow.download.store import compute_checksums
+from mrflow.errors import InputError
+from mrflow.files.archives import read_members
 from mrflow.files.atomic import write_text
 from mrflow.files.text import looks_like_web_page
 
 log = logging.getLogger(__name__)
-PROGRESS_SECONDS = 5
-WEB_PAGE = "it sent a web page instead of the file"
+
+_BUSY_STATUSES = (429, 503, 504)
+_TRANSIENT_STATUSES = (408, 425, 500, 502)
+_HEAD_UNSUPPORTED_STATUSES = (405, 501)
+_SECONDS_BETWEEN_LOG_LINES = 5
+_WEB_PAGE = "it sent a web page instead of the file"
 
 
-class Transfer:
-    def __init__(self, url: str, part: Path) -> None:
-        self.url, self.part = url, part
-        self.resumed = False
-        self.length: int | None = None
-        self._notes = part.with_name(f"{part.name}.json")
-        self._furthest = self._size()
+def probe(address: Address, patience: Patience) -> None:
+    """Raise `Unavailable` if an address will not give a file. A busy server passes."""
 
-    def run(self, patience: Patience) -> None:
-        with_retries(self._attempt, patience)
-
-    def discard(self) -> None:
-        self.part.unlink(missing_ok=True)
-        self._notes.unlink(missing_ok=True)
-
-    def _size(self) -> int:
-        return self.part.stat().st_size if self.part.exists() else 0
-
-    def _attempt(self, timeout: float) -> None:
-        earlier = json.loads(self._notes.read_text()) if self._notes.exists() else None
-        start = self._size() if earlier else 0
-        with request(
-            "GET", self.url, timeout, {"Range": f"bytes={start}-"} if start else {}
-        ) as response:
-            version = _version(response)
-            continues = response.headers.get("Content-Range", "").startswith(f"bytes {start}-")
-            if response.status_code == 416 or (
-                response.status_code == 206 and not (continues and version == earlier)
-            ):
-                self.discard()
-                raise Interrupted("the part that was kept does not continue the server's file")
-            require_success(response)
-            self.resumed = response.status_code == 206  # A server that ignores Range starts over.
-            self.length = version["length"]
-            self._receive(response, start if self.resumed else 0)
-
-    def _receive(self, response: requests.Response, done: int) -> None:
-        reported, fault = time.monotonic(), None
-        with self.part.open("ab" if done else "wb") as file:
-            write_text(self._notes, json.dumps(_version(response)))
+    def attempt(timeout: float) -> None:
+        with _request("HEAD", address.url, timeout) as response:
+            is_page = response.headers.get("Content-Type", "").startswith("text/html")
+            if (response.ok and not is_page) or response.status_code in _HEAD_UNSUPPORTED_STATUSES:
+                return
+        # Some servers refuse only HEAD, and some call every file HTML, so look at the content.
+        with _request("GET", address.url, timeout) as response:
+            _require_success(response)
             try:
-                while chunk := response.raw.read1(1 << 20, decode_content=False):
-                    if done == 0 and looks_like_web_page(chunk):
-                        raise Unavailable(WEB_PAGE)
-                    done += file.write(chunk)
-                    file.flush()
-                    if time.monotonic() - reported > PROGRESS_SECONDS:
-                        reported = time.monotonic()
-                        log.info("%s: %s", self.url, _progress(done, self.length))
-            except urllib3.exceptions.HTTPError as error:
-                fault = (
-                    "stalled" if isinstance(error, urllib3.exceptions.TimeoutError) else "dropped"
-                )
-        progressed, self._furthest = done > self._furthest, max(done, self._furthest)
-        if fault or self.length not in (None, done):
-            raise Interrupted(
-                f"the connection {fault or 'closed'} at {_progress(done, self.length)}",
-                progressed=progressed,
-            )
+                head = next(response.iter_content(512), b"")
+            except requests.RequestException:
+                raise Interrupted("the connection dropped") from None
+            if looks_like_web_page(head):
+                raise Unavailable(_WEB_PAGE)
 
-
-def _version(response: requests.Response) -> dict:
-    """What shows that two responses are parts of one file."""
-    headers = response.headers
-    stated = (
-        headers.get("Content-Range", "")
-        if response.status_code == 206
-        else headers.get("Content-Length", "")
-    )
-    length = re.search(r"(?:^|/)(\d+)$", stated)
-    return {
-        "length": int(length[1]) if length else None,
-        "etag": headers.get("ETag"),
-        "modified": headers.get("Last-Modified"),
-    }
-
-
-def _progress(done: int, length: int | None) -> str:
-    of = f" of {length / 1e6:,.1f} MB ({done / length:.0%})" if length else " MB"
-    return f"{done / 1e6:,.1f}{of}"
-
-
-_BUSY = (429, 503, 504)
-_MAY_PASS = (408, 425, 500, 502)
-
-
-def request(
-    method: str, url: str, timeout: float, headers: dict[str, str] | None = None
-) -> requests.Response:
-    """A streaming response. Faults that may pass raise `Interrupted` or `Busy`."""
-    plain = {"Accept-Encoding": "identity", "User-Agent": f"mrflow/{__version__}"}
-    try:
-        response = requests.request(
-            method, url, headers=plain | (headers or {}), stream=True, timeout=timeout
-        )
-    except requests.exceptions.SSLError as error:
-        if _blames_certificate(error):
-            raise Unavailable("its TLS certificate could not be verified") from None
-        raise Interrupted("the TLS handshake broke off") from None
-    except requests.Timeout:
-        raise Interrupted(f"no answer in {timeout:.0f} s") from None
-    except requests.ConnectionError:
-        raise Interrupted("could not connect") from None
-    except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-        raise Unavailable(str(error)) from None
-    if response.status_code not in (*_BUSY, *_MAY_PASS):
-        return response
-    response.close()
-    if wait := _retry_after(response):
-        raise Busy(f"{_status(response)}; it asks for a wait of {wait:.0f} s", wait)
-    if response.status_code in _BUSY:
-        raise Busy(_status(response), 0)
-    raise Interrupted(_status(response))
-
-
-def require_success(response: requests.Response) -> None:
-    if response.status_code not in (200, 206):
-        raise Unavailable(_status(response))
+    with suppress(Busy):
+        with_retries(attempt, patience)
 
 
 def read_start(url: str, size: int, patience: Patience) -> bytes:
-    """At most the first `size` bytes at an address, and none if nothing is there."""
+    """Return at most the first `size` bytes at a URL, or none if the server has no such file."""
 
     def attempt(timeout: float) -> bytes:
-        with request("GET", url, timeout) as response:
+        with _request("GET", url, timeout) as response:
             if response.status_code == 404:
                 return b""
-            require_success(response)
+            _require_success(response)
             start = bytearray()
             try:
                 for chunk in response.iter_content(1 << 14):
@@ -163,8 +78,180 @@ def read_start(url: str, size: int, patience: Patience) -> bytes:
     return with_retries(attempt, patience)
 
 
-def _blames_certificate(error: BaseException | None) -> bool:
-    """requests has one exception for every TLS fault. The first cause tells them apart."""
+def download_verified(
+    address: Address, part: Path, patience: Patience, *, may_restart: bool = True
+) -> Checksums:
+    """Complete the partial file `part` from an address, verify it, and return its checksums."""
+    log.info("%s: downloading", address.url)
+    transfer = _Transfer(address.url, part)
+    with_retries(transfer.attempt, patience)
+    checksums = compute_checksums(part)
+    fault = content_fault(part, address, checksums)
+    if not fault and transfer.length is None and not address.has_checksum:
+        fault = _unpacking_fault(part)  # Nothing else can show that the file was cut short.
+    if not fault:
+        return checksums
+    transfer.discard()
+    if transfer.resumed and may_restart:  # The bytes that were kept may be to blame.
+        return download_verified(address, part, patience, may_restart=False)
+    raise Unavailable(fault)
+
+
+def content_fault(file: Path, address: Address, checksums: Checksums) -> str | None:
+    """Say why a file cannot be the one that an address declares, or return None."""
+    with file.open("rb") as stream:
+        head = stream.read(512)
+    if not head:
+        return "the file is empty"
+    return _WEB_PAGE if looks_like_web_page(head) else address.checksum_mismatch(checksums)
+
+
+def _unpacking_fault(file: Path) -> str | None:
+    """Unpack a file to its end, and say so if that fails."""
+    try:
+        for _, chunks in read_members(file, lambda name: True):
+            for _ in chunks:
+                pass
+    except InputError:
+        return "the file arrived cut short or damaged"
+    return None
+
+
+class _Edition(msgspec.Struct, frozen=True):
+    """The headers that show whether two responses are parts of the same file.
+
+    They are kept as JSON beside the partial file, where `mrflow.progress` also reads the length.
+    """
+
+    length: int | None
+    etag: str | None
+    modified: str | None
+
+    @classmethod
+    def of(cls, response: requests.Response) -> Self:
+        headers = response.headers
+        stated = headers.get("Content-Range" if response.status_code == 206 else "Content-Length")
+        length = re.search(r"(?:^|/)(\d+)$", stated or "")
+        return cls(
+            int(length[1]) if length else None, headers.get("ETag"), headers.get("Last-Modified")
+        )
+
+
+class _Transfer:
+    """The download of one URL into a partial file, which resumes what any earlier attempt left."""
+
+    def __init__(self, url: str, part: Path) -> None:
+        self.url, self.part = url, part
+        self.resumed = False
+        self.length: int | None = None
+        self._edition_file = part.with_name(f"{part.name}.json")
+        self._furthest = self._size()
+
+    def attempt(self, timeout: float) -> None:
+        """Ask for the rest of the file, and append it if the server's file is still the same."""
+        earlier = self._earlier_edition()
+        start = self._size() if earlier else 0
+        headers = {"Range": f"bytes={start}-"} if start else {}
+        with _request("GET", self.url, timeout, headers) as response:
+            edition = _Edition.of(response)
+            is_partial = response.status_code == 206  # A server that ignores Range sends it all.
+            continues = response.headers.get("Content-Range", "").startswith(f"bytes {start}-")
+            if response.status_code == 416 or (
+                is_partial and not (continues and edition == earlier)
+            ):
+                self.discard()
+                raise Interrupted("the part that was kept does not continue the server's file")
+            _require_success(response)
+            self.resumed, self.length = is_partial, edition.length
+            self._write_body(response, edition, start if is_partial else 0)
+
+    def discard(self) -> None:
+        self.part.unlink(missing_ok=True)
+        self._edition_file.unlink(missing_ok=True)
+
+    def _size(self) -> int:
+        return self.part.stat().st_size if self.part.exists() else 0
+
+    def _earlier_edition(self) -> _Edition | None:
+        try:
+            return msgspec.json.decode(self._edition_file.read_bytes(), type=_Edition)
+        except (FileNotFoundError, msgspec.DecodeError):
+            return None
+
+    def _write_body(self, response: requests.Response, edition: _Edition, done: int) -> None:
+        """Write a response after the first `done` bytes. Raise `Interrupted` if it ends early."""
+        logged, fault = time.monotonic(), None
+        with self.part.open("ab" if done else "wb") as file:
+            write_text(self._edition_file, msgspec.json.encode(edition).decode())
+            try:
+                # Unlike `iter_content`, this loses no bytes when the connection drops, and does
+                # not unpack a gzip file that the server labels with a Content-Encoding.
+                while chunk := response.raw.read1(1 << 20, decode_content=False):
+                    if done == 0 and looks_like_web_page(chunk):
+                        raise Unavailable(_WEB_PAGE)
+                    done += file.write(chunk)
+                    file.flush()
+                    if time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES:
+                        logged = time.monotonic()
+                        log.info("%s: %s", self.url, _describe_progress(done, self.length))
+            except urllib3.exceptions.TimeoutError:
+                fault = "stalled"
+            except urllib3.exceptions.HTTPError:
+                fault = "dropped"
+        progressed, self._furthest = done > self._furthest, max(done, self._furthest)
+        if fault or self.length not in (None, done):
+            raise Interrupted(
+                f"the connection {fault or 'closed'} at {_describe_progress(done, self.length)}",
+                progressed=progressed,
+            )
+
+
+def _describe_progress(done: int, length: int | None) -> str:
+    of = f" of {length / 1e6:,.1f} MB ({done / length:.0%})" if length else " MB"
+    return f"{done / 1e6:,.1f}{of}"
+
+
+def _request(
+    method: str, url: str, timeout: float, headers: dict[str, str] | None = None
+) -> requests.Response:
+    """Return a streaming response. A fault that may pass raises `Interrupted` or `Busy`."""
+    standard = {"Accept-Encoding": "identity", "User-Agent": f"mrflow/{__version__}"}
+    try:
+        response = requests.request(
+            method, url, headers=standard | (headers or {}), stream=True, timeout=timeout
+        )
+    except requests.exceptions.SSLError as error:
+        if _is_certificate_fault(error):
+            raise Unavailable("its TLS certificate could not be verified") from None
+        raise Interrupted("the TLS handshake broke off") from None
+    except requests.Timeout:
+        raise Interrupted(f"no answer in {timeout:.0f} s") from None
+    except requests.ConnectionError:
+        raise Interrupted("could not connect") from None
+    except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+        raise Unavailable(str(error)) from None
+    if response.status_code not in (*_BUSY_STATUSES, *_TRANSIENT_STATUSES):
+        return response
+    response.close()
+    status = _describe_status(response)
+    if wait := _asked_wait(response):
+        raise Busy(f"{status}; it asks for a wait of {wait:.0f} s", wait)
+    if response.status_code in _BUSY_STATUSES:
+        raise Busy(status, 0)
+    raise Interrupted(status)
+
+
+def _require_success(response: requests.Response) -> None:
+    if response.status_code not in (200, 206):
+        raise Unavailable(_describe_status(response))
+
+
+def _describe_status(response: requests.Response) -> str:
+    return f"HTTP {response.status_code} {response.reason}"
+
+
+def _is_certificate_fault(error: BaseException | None) -> bool:
+    """Look among an error's causes, since requests has one exception for every TLS fault."""
     while error is not None:
         if isinstance(error, ssl.SSLCertVerificationError):
             return True
@@ -172,15 +259,14 @@ def _blames_certificate(error: BaseException | None) -> bool:
     return False
 
 
-def _status(response: requests.Response) -> str:
-    return f"HTTP {response.status_code} {response.reason}"
-
-
-def _retry_after(response: requests.Response) -> float:
+def _asked_wait(response: requests.Response) -> float:
+    """Return the seconds that Retry-After asks for, as a number or a date (RFC 9110), or else 0."""
     value = response.headers.get("Retry-After", "0").strip()
     if value.isdecimal():
         return float(value)
     try:
-        return max(0, (parsedate_to_datetime(value) - datetime.now(UTC)).total_seconds())
-    except (TypeError, ValueError):
+        date = parsedate_to_datetime(value)
+    except ValueError:
         return 0
+    date = date.replace(tzinfo=date.tzinfo or UTC)  # HTTP's oldest form of date names no zone.
+    return max(0, (date - datetime.now(UTC)).total_seconds())

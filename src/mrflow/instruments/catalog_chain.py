@@ -3,9 +3,11 @@
 import logging
 import shutil
 from pathlib import Path
+from typing import cast
 
 from mrflow.download.downloader import Downloader
 from mrflow.download.source import Source
+from mrflow.entries import FetchSettings
 from mrflow.errors import MrflowError
 from mrflow.files.atomic import atomic
 from mrflow.files.failures import failure_in
@@ -34,7 +36,8 @@ def write_catalog_chain(
                 chain = Path(entry["path"]).expanduser()
             else:
                 source = project.sources[Source.of(name, entry).key]
-                chain = Downloader(project.settings).fetch(source, downloads / source.key)
+                downloader = Downloader(cast(FetchSettings, project.settings))
+                chain = downloader.fetch(source, downloads / source.key)
             shutil.copyfile(chain, scratch)
         except (MrflowError, OSError) as error:
             log.warning("Going on without lifting its positions: %s", error)

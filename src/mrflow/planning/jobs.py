@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 from mrflow.download.source import Source
+from mrflow.entries import FileEntry
 from mrflow.errors import InputError
 from mrflow.files.patterns import is_pattern, matching_files
 from mrflow.project.project import Entry
@@ -50,7 +52,7 @@ def files_of(
     if entry is None:
         return []
     if "path" not in entry:
-        return [DOWNLOAD.format(key=Source.of(user, entry).key)]
+        return [DOWNLOAD.format(key=Source.of(user, cast(FileEntry, entry)).key)]
     if entry.get("made"):
         return [entry["path"]]
     return [*expand(entry["path"])] if expand else existing(entry["path"], user)

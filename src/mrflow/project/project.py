@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from mrflow.download.source import Source
+from mrflow.entries import FileEntry
 from mrflow.errors import ConfigurationError
 from mrflow.files.catalog_meta import meta_file
 from mrflow.project.configuration import DEFAULT_PANEL, Entry, read_configuration
@@ -198,7 +199,7 @@ class Project:
         """By key. Entries with one first address are one download."""
         sources: dict[str, Source] = {}
         for name, entry in self.remote_entries():
-            source = Source.of(name, entry)
+            source = Source.of(name, cast(FileEntry, entry))
             sources.setdefault(source.key, source)
         names = {
             key: {address.file_name for address in source.addresses}
