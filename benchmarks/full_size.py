@@ -18,7 +18,7 @@ import psutil
 import yaml
 from measure import gigabytes_under, snakemake
 
-from mrflow.demo.downloads import write_stand_ins
+from mrflow.demo.downloads import write_simulated_downloads
 from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
@@ -53,7 +53,7 @@ def prepare(folder: Path, scale: float) -> Project:
         project = Project.load(yaml.safe_load(Path("config/config.yaml").read_text()))
     if not (folder / "mirror/eur_w_ld_chr.tar.gz").exists():
         shares = {name: rows / UK_BIOBANK_ROWS for name, rows in ROWS.items()}
-        write_stand_ins(
+        write_simulated_downloads(
             project, Genome(int(UK_BIOBANK_ROWS * scale), seed=1), folder / "mirror", shares
         )
     return project

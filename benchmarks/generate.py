@@ -11,6 +11,7 @@ import polars as pl
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.layouts import write_table
+from mrflow.demo.plan import SimulatedGwas
 from mrflow.demo.reference import write_plink
 
 VARIANTS = 8_500_000
@@ -22,13 +23,15 @@ GWAS = {
 
 
 def write_fastgwa(genome: Genome, path: Path, *, coverage: float, effect: float) -> None:
-    plan = {
-        "name": path.name,
-        "layout": "fastgwa",
-        "coverage": coverage,
-        "loadings": (effect, 0, 0, 0, 0),
-        "reading": {"n": 350_000},
-    }
+    plan = SimulatedGwas(
+        name=path.name,
+        layout="fastgwa",
+        file=path.name,
+        loadings=(effect, 0, 0, 0, 0),
+        coverage=coverage,
+        reading={"n": 350_000},
+        needs_rsids=False,
+    )
     names = {
         "chrom": "CHR",
         "snp": "SNP",

@@ -6,5 +6,7 @@ from pathlib import Path
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import write_gwas
+from mrflow.demo.plan import SimulatedGwas
 
-write_gwas(Genome(**snakemake.params.genome), snakemake.params.plan, Path(snakemake.output.gwas))
+gwas = SimulatedGwas(**snakemake.params.plan)
+write_gwas(Genome(**snakemake.params.genome), gwas, Path(snakemake.output.gwas))

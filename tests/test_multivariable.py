@@ -10,6 +10,7 @@ from support.study import GENOME, gwas, plain, select
 import mrflow
 from mrflow.analysis.results import about_lone_table
 from mrflow.demo.gwas import simulate_gwas
+from mrflow.demo.plan import SimulatedGwas
 from mrflow.errors import MrflowError
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sources import Sources
@@ -26,8 +27,9 @@ ABOUT = about_lone_table(error_correlation=None, ready=False, exposures=DIRECT)
 @pytest.fixture(scope="module")
 def tables():
     def simulated(name):
-        plan = {"name": name, "layout": "plain", "coverage": 1, "reading": {"n": 60_000}}
-        rows = pl.concat(simulate_gwas(GENOME, plan | {"loadings": (*LOADINGS[name], 0, 0, 0)}))
+        loadings = (*LOADINGS[name], 0, 0, 0)
+        plan = SimulatedGwas(name, "plain", "", loadings, 1, {"n": 60_000}, False)
+        rows = pl.concat(simulate_gwas(GENOME, plan))
         return rows.filter(pl.col("snp").str.starts_with("rs")).cast({"p": pl.Float64})
 
     return {name: simulated(name) for name in LOADINGS}

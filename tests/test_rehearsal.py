@@ -13,7 +13,7 @@ from scipy import stats
 from support import HEADLINE, jobs_run, shared_data, snakemake, tsv
 from support.server import serving
 
-from mrflow.demo.downloads import write_stand_ins
+from mrflow.demo.downloads import write_simulated_downloads
 from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
@@ -35,7 +35,7 @@ def rehearsal(tmp_path_factory):
     settings = folder / "config/config.yaml"
     with chdir(folder):
         shipped = Project.load(yaml.safe_load(settings.read_text()))
-    files = write_stand_ins(shipped, Genome(30_000, seed=1), folder / "hosted", {})
+    files = write_simulated_downloads(shipped, Genome(30_000, seed=1), folder / "hosted", {})
     files |= {
         entry["url"]: deposits / entry["url"].rpartition("/")[2]
         for entry in shipped.deposits.values()

@@ -12,6 +12,7 @@ from mrflow.analysis.study import analyse, write_study
 from mrflow.analysis.warnings import find_warnings
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import simulate_gwas
+from mrflow.demo.plan import SimulatedGwas
 from mrflow.demo.reference import write_plink
 from mrflow.files.stored import writing_stored
 from mrflow.instruments.recipe import Recipe
@@ -32,13 +33,7 @@ CASES = Path(__file__).parents[1] / "cases/projects"
 def gwas(role):
     """Columns `chrom pos snp effect other eaf beta se n z p`, of variants that have rsIDs."""
     size = EFFECT if role == "outcome" else 1
-    plan = {
-        "name": role,
-        "layout": "plain",
-        "coverage": 1,
-        "loadings": (size, 0, 0, 0, 0),
-        "reading": {"n": 60_000},
-    }
+    plan = SimulatedGwas(role, "plain", "", (size, 0, 0, 0, 0), 1, {"n": 60_000}, False)
     rows = pl.concat(simulate_gwas(GENOME, plan))
     return rows.filter(pl.col("snp").str.starts_with("rs")).with_columns(
         pl.col("p").cast(pl.Float64)

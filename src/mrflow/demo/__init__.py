@@ -1,1 +1,1 @@
-"""A simulated genome, panel and GWAS with known effects, in the real files' layouts."""
+"""Simulate a genome, an LD panel and GWAS with known effects, in the layouts of the real files."""

@@ -1,33 +1,37 @@
-"""A simulated stand-in for every file that a project would download."""
+"""Simulate the files that a project would download, to rehearse a real run without them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from mrflow.demo import reference
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import write_gwas
 from mrflow.demo.plan import plan_datasets
 from mrflow.download.source import Address
+from mrflow.entries import AddressEntry, DatasetEntry
 from mrflow.project.project import Project
 
 
-def write_stand_ins(
+def write_simulated_downloads(
     project: Project, genome: Genome, folder: Path, coverage: Mapping[str, float]
 ) -> dict[str, Path]:
-    """Returns the file for each first address. `coverage` overrides shares, by layout or role."""
+    """Write a project's GWAS, panel and LD scores under their real names, and return them by URL.
+
+    `coverage` overrides the share of the genome that a file covers. Its keys are the names of
+    layouts, `panel` and `ld_scores`.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     files: dict[str, Path] = {}
 
-    def file_for(entry: Mapping[str, str]) -> Path:
+    def file_for(entry: AddressEntry) -> Path:
         return files.setdefault(entry["url"], folder / Address.of(entry).file_name)
 
-    for name, plan in plan_datasets(project).items():
-        entry = project.datasets[name]
-        write_gwas(
-            genome,
-            plan | {"coverage": coverage.get(plan["layout"], plan["coverage"])},
-            file_for(entry),
-        )
+    for name, gwas in plan_datasets(project).items():
+        entry = cast(DatasetEntry, project.datasets[name])
+        share = coverage.get(gwas.layout, gwas.coverage)
+        write_gwas(genome, replace(gwas, coverage=share), file_for(entry))
         if "rsids" in entry and entry["rsids"]["url"] not in files:
             reference.write_ukb_variants(genome, file_for(entry["rsids"]))
     reference.write_panel_archive(

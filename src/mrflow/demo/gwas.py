@@ -1,57 +1,74 @@
-"""Simulated summary statistics of one dataset."""
+"""Simulate GWAS summary statistics: those of the demo's datasets, and practice files for screens.
 
-from collections.abc import Iterator, Mapping
+A trait is a weighted sum of the five heritable factors that `plan` describes. Its z-scores are its
+causal effects as seen through LD, plus noise that has the same LD.
+"""
+
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from mrflow.demo.genome import Genome
-from mrflow.demo.layouts import FIXED_ALLELES, WRITERS, write_table
-from mrflow.demo.plan import LIABILITY, RISK_VARIANCE, Loadings
+from mrflow.demo.layouts import LAYOUTS, LAYOUTS_WITH_ALT_AS_EFFECT, write_table
+from mrflow.demo.plan import LIABILITY, RISK_VARIANCE, Loadings, SimulatedGwas
 from mrflow.files.tsv import write_tsv
 from mrflow.sumstats.statistics import mlog10p_of_z
 
+# Each factor has a polygenic background, and some loci of large effect.
 _POLYGENIC_HERITABILITY = 0.1
-_LOCI, _LOCUS_HERITABILITY = 120, 0.06  # Each factor's loci of large effect.
+_LARGE_LOCI, _LARGE_LOCI_HERITABILITY = 120, 0.06
 _STRAND_FLIP_SHARE = 0.03
-OVERLAP_CORRELATION = 0.5  # Between the errors of GWAS in the UK Biobank layout.
+# GWAS in the UK Biobank layouts share their people, so their errors have this correlation.
+_OVERLAP_CORRELATION = 0.5
 _TRAIT_VARIANCE = {"log_odds": 4.5, "log_hazard": 4.5, "risk_difference": RISK_VARIANCE}
 
+# In the screens' files, the first six proteins have these effects on stroke and the rest have none.
+ON_STROKE = (0.5, -0.5, 0.4, -0.4, 0.3, 0.3)
+# LDL cholesterol has these effects on the diseases of the biobank.
+OF_LDL = {"stroke": 0.25, "angina": 0.4, "asthma": 0, "cataract": 0, "eczema": 0, "gout": 0}
+_PROTEINS, _CIS_VARIANTS = 60, 20
+_PROTEIN_N, _DISEASE_N = 10_000, 50_000
 
-def write_gwas(genome: Genome, plan: Mapping[str, Any], path: Path) -> None:
-    layout = plan["layout"]
-    tables = (WRITERS[layout](rows) for rows in simulate_gwas(genome, plan))
+
+def write_gwas(genome: Genome, gwas: SimulatedGwas, path: Path) -> None:
+    """Simulate a GWAS, and write it in its layout and in the archive that `path` implies."""
     write_table(
         path,
-        tables,
-        member=plan["reading"].get("member"),
-        separator=" " if layout == "metal" else "\t",
+        map(LAYOUTS[gwas.layout], simulate_gwas(genome, gwas)),
+        member=gwas.reading.get("member"),
+        separator=" " if gwas.layout == "metal" else "\t",
     )
 
 
-def simulate_gwas(genome: Genome, plan: Mapping[str, Any]) -> Iterator[pl.DataFrame]:
-    """Batches of `chrom pos snp effect other eaf beta se n z p`, with `p` as text."""
-    name, layout = plan["name"], plan["layout"]
-    n = max(plan["reading"].get("n", 100_000), 30_000)
-    error = np.sqrt(_TRAIT_VARIANCE.get(plan["reading"].get("scale"), 1) / n)
-    noise = genome.noise(name)
-    if layout.startswith("neale"):
-        noise = np.sqrt(1 - OVERLAP_CORRELATION) * noise + np.sqrt(
-            OVERLAP_CORRELATION
-        ) * genome.noise("UK Biobank")
-    z = genome.marginal(causal_effects(genome, plan["loadings"])) / error + noise
+def simulate_gwas(genome: Genome, gwas: SimulatedGwas) -> Iterator[pl.DataFrame]:
+    """Yield a GWAS in batches with the columns `chrom pos snp effect other eaf beta se n z p`.
+
+    Unless the layout fixes the effect allele, that is chosen at random and a few variants are on
+    the reverse strand, which gives harmonising work to do. `p` is text, since it may be too small
+    for a float.
+    """
+    n = max(gwas.reading.get("n", 100_000), 30_000)
+    standardised_se = np.sqrt(_TRAIT_VARIANCE.get(gwas.reading.get("scale", ""), 1) / n)
+    noise = genome.noise(gwas.name)
+    if gwas.layout.startswith("neale"):
+        shared = genome.noise("UK Biobank")
+        noise = np.sqrt(1 - _OVERLAP_CORRELATION) * noise + np.sqrt(_OVERLAP_CORRELATION) * shared
+    z = genome.marginal(_causal_effects(genome, gwas.loadings)) / standardised_se + noise
     frequency = genome.frequency
 
-    rng = genome.rng(f"{name} coding")
-    for rows in genome.covered(plan["coverage"]):
-        free = layout not in FIXED_ALLELES
-        swap = z[rows] < 0 if layout == "glgc_2013" else (rng.random(len(rows)) < 0.5) & free
-        sites = genome.describe(rows, reverse=(rng.random(len(rows)) < _STRAND_FLIP_SHARE) & free)
+    rng = genome.rng(f"{gwas.name} coding")
+    may_recode = gwas.layout not in LAYOUTS_WITH_ALT_AS_EFFECT
+    for rows in genome.covered(gwas.coverage):
+        if gwas.layout == "glgc_2013":  # Its effect allele is the one that raises the trait.
+            swap = z[rows] < 0
+        else:
+            swap = (rng.random(len(rows)) < 0.5) & may_recode
+        reverse = (rng.random(len(rows)) < _STRAND_FLIP_SHARE) & may_recode
         f, signed = frequency[rows], np.where(swap, -z[rows], z[rows])
-        se = error / np.sqrt(2 * f * (1 - f))
-        yield sites.select(
+        se = standardised_se / np.sqrt(2 * f * (1 - f))
+        yield genome.describe(rows, reverse).select(
             "chrom",
             "pos",
             "snp",
@@ -62,41 +79,17 @@ def simulate_gwas(genome: Genome, plan: Mapping[str, Any]) -> Iterator[pl.DataFr
             se=pl.Series(se * (1 + rng.normal(0, 1e-3, len(rows)))).round_sig_figs(5),
             n=pl.lit(n),
             z=pl.Series(signed).round(3),
-            p=_p_text(mlog10p_of_z(signed)),
+            p=_p_as_text(mlog10p_of_z(signed)),
         )
-
-
-def causal_effects(genome: Genome, loadings: Loadings) -> np.ndarray:
-    """A polygenic background for each factor, and large effects in blocks of its own."""
-    count = min(_LOCI, genome.blocks // (2 * len(LIABILITY)))
-    # Every variant is as likely to be causal, which LD score regression assumes.
-    chance = np.bincount(genome.block) / genome.size
-    loci = genome.rng("loci").choice(genome.blocks, len(LIABILITY) * count, replace=False, p=chance)
-    loci = loci.reshape(count, -1).T
-    causal = np.zeros(genome.size)
-    for factor in np.flatnonzero(loadings):
-        rng = genome.rng(f"factor {factor}")
-        effects = rng.normal(0, np.sqrt(_POLYGENIC_HERITABILITY / genome.size), genome.size)
-        effects[np.searchsorted(genome.block, loci[factor])] += rng.normal(
-            0, np.sqrt(_LOCUS_HERITABILITY / count), count
-        )
-        causal += loadings[factor] * effects
-    return causal
-
-
-def _p_text(mlog10p: np.ndarray) -> pl.Expr:
-    exponent = np.ceil(mlog10p)
-    mantissa = pl.Series(10 ** (exponent - mlog10p)).round(4)
-    return pl.format("{}e-{}", pl.lit(mantissa), pl.lit(pl.Series(exponent).cast(pl.Int32)))
-
-
-PROTEINS, ON_STROKE = 60, (0.5, -0.5, 0.4, -0.4, 0.3, 0.3)  # The effects of the first proteins.
-OF_LDL = {"stroke": 0.25, "angina": 0.4, "asthma": 0, "cataract": 0, "eczema": 0, "gout": 0}
-_CIS_VARIANTS, _PROTEIN_N, _DISEASE_N = 20, 10_000, 50_000
 
 
 def write_screen_files(genome: Genome, folder: Path) -> None:
-    rng, starts = genome.rng("proteins"), np.arange(PROTEINS) * (genome.size // PROTEINS)
+    """Write the practice files of docs/screens.md.
+
+    `proteins.tsv` has the cis variants of every protein, `genes.tsv` has their regions, and
+    `biobank/` has a whole GWAS for each disease.
+    """
+    rng, starts = genome.rng("proteins"), np.arange(_PROTEINS) * (genome.size // _PROTEINS)
     windows = [
         rows[genome.chrom[rows] == genome.chrom[rows[0]]]
         for rows in starts[:, None] + np.arange(_CIS_VARIANTS)
@@ -107,7 +100,8 @@ def write_screen_files(genome: Genome, folder: Path) -> None:
     for rows, effect in zip(windows, ON_STROKE, strict=False):
         on_stroke[rows] = effect * on_protein[rows]
 
-    whole = _gwas(genome, "proteins", on_protein, _PROTEIN_N)
+    # Each protein takes its own window of one genome-wide draw.
+    whole = _plain_gwas(genome, "proteins", on_protein, _PROTEIN_N)
     proteins = pl.concat(
         whole[rows].with_columns(protein=pl.lit(f"P{at + 1}")) for at, rows in enumerate(windows)
     )
@@ -117,16 +111,43 @@ def write_screen_files(genome: Genome, folder: Path) -> None:
     write_tsv(proteins, folder / "proteins.tsv")
     write_tsv(genes, folder / "genes.tsv")
     for name, effect in OF_LDL.items():
-        causal = causal_effects(genome, (0, effect, 0, 0, 0))
+        causal = _causal_effects(genome, (0, effect, 0, 0, 0))  # LDL is the second factor.
         if name == "stroke":
             causal += on_stroke
-        write_tsv(_gwas(genome, name, causal, _DISEASE_N), folder / "biobank" / f"{name}.tsv")
+        write_tsv(_plain_gwas(genome, name, causal, _DISEASE_N), folder / "biobank" / f"{name}.tsv")
 
 
-def _gwas(genome: Genome, name: str, causal: np.ndarray, n: int) -> pl.DataFrame:
+def _causal_effects(genome: Genome, loadings: Loadings) -> np.ndarray:
+    """Return each variant's standardised effect on a trait with these loadings on the factors.
+
+    No two factors have a large effect in the same block.
+    """
+    count = min(_LARGE_LOCI, genome.blocks // (2 * len(LIABILITY)))
+    # LD score regression assumes that every variant, not every block, is as likely to be causal.
+    chance = np.bincount(genome.block) / genome.size
+    loci = genome.rng("loci").choice(genome.blocks, len(LIABILITY) * count, replace=False, p=chance)
+    loci = loci.reshape(count, -1).T
+    causal = np.zeros(genome.size)
+    for factor in np.flatnonzero(loadings):
+        rng = genome.rng(f"factor {factor}")
+        effects = rng.normal(0, np.sqrt(_POLYGENIC_HERITABILITY / genome.size), genome.size)
+        first_variants = np.searchsorted(genome.block, loci[factor])
+        effects[first_variants] += rng.normal(0, np.sqrt(_LARGE_LOCI_HERITABILITY / count), count)
+        causal += loadings[factor] * effects
+    return causal
+
+
+def _plain_gwas(genome: Genome, name: str, causal: np.ndarray, n: int) -> pl.DataFrame:
+    """Return a GWAS of every variant, under column names that need no layout."""
     z = genome.marginal(causal) * np.sqrt(n) + genome.noise(f"{name} for screens")
     se = 1 / np.sqrt(2 * genome.frequency * (1 - genome.frequency) * n)
     sites = genome.describe(np.arange(genome.size))
     return sites.rename({"alt": "effect_allele", "ref": "other_allele"}).with_columns(
         eaf=genome.frequency, beta=(z * se).round(6), se=se.round(6), n=n
     )
+
+
+def _p_as_text(mlog10p: np.ndarray) -> pl.Expr:
+    exponent = np.ceil(mlog10p)
+    mantissa = pl.Series(10 ** (exponent - mlog10p)).round(4)
+    return pl.format("{}e-{}", pl.lit(mantissa), pl.lit(pl.Series(exponent).cast(pl.Int32)))

@@ -1,4 +1,8 @@
-"""Simulated rows under the headers, and with the habits, of the paper's real files."""
+"""Make simulated files look like the real ones: their headers, their quirks and their archives.
+
+The demo then exercises the same readers as a real run. Each layout takes a batch of
+`simulate_gwas`, and fills the columns that mrflow does not read with plausible constants.
+"""
 
 import tarfile
 import zipfile
@@ -13,172 +17,180 @@ from isal import igzip
 
 from mrflow.files.atomic import atomic
 
-_EFFECT, _OTHER, _EAF, _BETA, _SE, _P, _N, _SNP = map(
-    pl.col, ("effect", "other", "eaf", "beta", "se", "p", "n", "snp")
-)
-FIXED_ALLELES = ("neale", "neale_binary", "biobank_japan")  # The effect allele is always ALT.
+LAYOUTS_WITH_ALT_AS_EFFECT = ("neale", "neale_binary", "biobank_japan")
+
+_CHROM, _POS, _SNP, _EFFECT, _OTHER = map(pl.col, ("chrom", "pos", "snp", "effect", "other"))
+_EAF, _BETA, _SE, _Z, _P, _N = map(pl.col, ("eaf", "beta", "se", "z", "p", "n"))
+# Positions on build 36 are shifted, so that a reader which took them for build 37 would be caught.
+_POS_ON_BUILD_36 = _POS + 9137
 
 
-def _locus(separator: str, shift: int = 0) -> pl.Expr:
-    return pl.format(f"chr{{}}{separator}{{}}", "chrom", pl.col("pos") + shift)
-
-
-def _as(rows: pl.DataFrame, header: str, *values: pl.Expr | str | float) -> pl.DataFrame:
-    columns = (value if isinstance(value, pl.Expr) else pl.lit(value) for value in values)
+def _select(rows: pl.DataFrame, columns: dict[str, pl.Expr | str | float]) -> pl.DataFrame:
+    """Return these columns. Unlike in polars, a string is a constant and not a column's name."""
     return rows.select(
-        column.alias(name) for name, column in zip(header.split(), columns, strict=True)
+        (value if isinstance(value, pl.Expr) else pl.lit(value)).alias(name)
+        for name, value in columns.items()
     )
 
 
 def _biobank_japan(rows: pl.DataFrame) -> pl.DataFrame:
-    header = "SNP CHR POS REF ALT Frq Rsq BETA SE P"
-    return _as(
+    return _select(
         rows,
-        header,
-        _SNP,
-        pl.col("chrom"),
-        pl.col("pos"),
-        _OTHER,
-        _EFFECT,
-        _EAF,
-        0.99,
-        _BETA,
-        _SE,
-        _P,
+        {
+            "SNP": _SNP,
+            "CHR": _CHROM,
+            "POS": _POS,
+            "REF": _OTHER,
+            "ALT": _EFFECT,
+            "Frq": _EAF,
+            "Rsq": 0.99,
+            "BETA": _BETA,
+            "SE": _SE,
+            "P": _P,
+        },
     )
 
 
 def _neale(rows: pl.DataFrame, *, binary: bool) -> pl.DataFrame:
+    """Imitate the Neale lab's UK Biobank files, whose rsIDs are in a separate file."""
     minor_af = pl.min_horizontal(_EAF, 1 - _EAF).round(4)
-    table = _as(
+    table = _select(
         rows,
-        "variant minor_allele minor_AF expected_case_minor_AC low_confidence_variant "
-        "n_complete_samples AC ytx beta se tstat pval",
-        pl.format("{}:{}:{}:{}", "chrom", "pos", _OTHER, _EFFECT),
-        pl.when(_EAF <= 0.5).then(_EFFECT).otherwise(_OTHER),
-        minor_af,
-        (0.046 * _N * minor_af).round(2),
-        pl.col("pos") % 200 == 0,
-        _N,
-        (2 * _N * _EAF).round(1),
-        (_N * _BETA * _EAF).round(3),
-        *(_BETA, _SE, pl.col("z"), _P),
+        {
+            "variant": pl.format("{}:{}:{}:{}", _CHROM, _POS, _OTHER, _EFFECT),
+            "minor_allele": pl.when(_EAF <= 0.5).then(_EFFECT).otherwise(_OTHER),
+            "minor_AF": minor_af,
+            "expected_case_minor_AC": (0.046 * _N * minor_af).round(2),
+            "low_confidence_variant": _POS % 200 == 0,
+            "n_complete_samples": _N,
+            "AC": (2 * _N * _EAF).round(1),
+            "ytx": (_N * _BETA * _EAF).round(3),
+            "beta": _BETA,
+            "se": _SE,
+            "tstat": _Z,
+            "pval": _P,
+        },
     )
     return table if binary else table.drop("expected_case_minor_AC")
 
 
 def _glgc_2010(rows: pl.DataFrame) -> pl.DataFrame:
-    return _as(
+    return _select(
         rows,
-        "MarkerName Allele1 Allele2 Weight GC.Zscore GC.Pvalue Overall Direction Effect StdErr",
-        *(_SNP, _EFFECT.str.to_lowercase(), _OTHER.str.to_lowercase(), _N, pl.col("z")),
-        _P.cast(pl.Float64).round_sig_figs(4),  # The smallest underflow to 0.
-        pl.when(_BETA < 0).then(pl.lit("-")).otherwise(pl.lit("+")),
-        *("+-?++--+?-+++-", _BETA, _SE),
+        {
+            "MarkerName": _SNP,
+            "Allele1": _EFFECT.str.to_lowercase(),
+            "Allele2": _OTHER.str.to_lowercase(),
+            "Weight": _N,
+            "GC.Zscore": _Z,
+            "GC.Pvalue": _P.cast(pl.Float64).round_sig_figs(4),  # The smallest underflow to 0.
+            "Overall": pl.when(_BETA < 0).then(pl.lit("-")).otherwise(pl.lit("+")),
+            "Direction": "+-?++--+?-+++-",
+            "Effect": _BETA,
+            "StdErr": _SE,
+        },
     )
 
 
 def _glgc_2013(rows: pl.DataFrame) -> pl.DataFrame:
-    return _as(
+    return _select(
         rows,
-        "SNP_hg18 SNP_hg19 rsid A1 A2 beta se N P-value Freq.A1.1000G.EUR",
-        *(
-            _locus(":", 9137),
-            _locus(":"),
-            _SNP,
-            _EFFECT.str.to_lowercase(),
-            _OTHER.str.to_lowercase(),
-        ),
-        *(_BETA, _SE, _N - 0.01, _P, _EAF),
+        {
+            "SNP_hg18": pl.format("chr{}:{}", _CHROM, _POS_ON_BUILD_36),
+            "SNP_hg19": pl.format("chr{}:{}", _CHROM, _POS),
+            "rsid": _SNP,
+            "A1": _EFFECT.str.to_lowercase(),
+            "A2": _OTHER.str.to_lowercase(),
+            "beta": _BETA,
+            "se": _SE,
+            "N": _N - 0.01,  # The real sample sizes are not whole numbers either.
+            "P-value": _P,
+            "Freq.A1.1000G.EUR": _EAF,
+        },
     )
 
 
 def _cardiogram(rows: pl.DataFrame) -> pl.DataFrame:
-    return _as(
+    return _select(
         rows,
-        "SNP chr_pos_(b36) reference_allele other_allele ref_allele_frequency pvalue het_pvalue "
-        "log_odds log_odds_se N_case N_control model",
-        *(
-            _SNP,
-            _locus(":", 9137),
-            _EFFECT,
-            _OTHER,
-            _EAF,
-            _P,
-            0.5,
-            _BETA,
-            _SE,
-            _N // 3,
-            _N - _N // 3,
-            "FE",
-        ),
+        {
+            "SNP": _SNP,
+            "chr_pos_(b36)": pl.format("chr{}:{}", _CHROM, _POS_ON_BUILD_36),
+            "reference_allele": _EFFECT,
+            "other_allele": _OTHER,
+            "ref_allele_frequency": _EAF,
+            "pvalue": _P,
+            "het_pvalue": 0.5,
+            "log_odds": _BETA,
+            "log_odds_se": _SE,
+            "N_case": _N // 3,
+            "N_control": _N - _N // 3,
+            "model": "FE",
+        },
     )
 
 
 def _c4d(rows: pl.DataFrame) -> pl.DataFrame:
-    return _as(
+    return _select(
         rows,
-        "SNP CHR_POSB36 REFERENCE_ALLELE OTHER_ALLELE REFERENCE_ALLELE_FREQ N_CASE N_CONTROL "
-        "LOG_ODDS LOG_ODDS_SE PVALUE HET_PVALUE MODEL",
-        *(
-            _SNP,
-            _locus("_", 9137),
-            _EFFECT,
-            _OTHER,
-            _EAF,
-            _N // 2,
-            _N - _N // 2,
-            _BETA,
-            _SE,
-            _P,
-            0.5,
-            "FIXED_EFFECTS",
-        ),
+        {
+            "SNP": _SNP,
+            "CHR_POSB36": pl.format("chr{}_{}", _CHROM, _POS_ON_BUILD_36),
+            "REFERENCE_ALLELE": _EFFECT,
+            "OTHER_ALLELE": _OTHER,
+            "REFERENCE_ALLELE_FREQ": _EAF,
+            "N_CASE": _N // 2,
+            "N_CONTROL": _N - _N // 2,
+            "LOG_ODDS": _BETA,
+            "LOG_ODDS_SE": _SE,
+            "PVALUE": _P,
+            "HET_PVALUE": 0.5,
+            "MODEL": "FIXED_EFFECTS",
+        },
     )
 
 
 def _cardiogram_plus_c4d(rows: pl.DataFrame) -> pl.DataFrame:
-    eaf, beta, se = (
-        value.cast(pl.String).str.replace(r"^(-?)0\.", "${1}.") for value in (_EAF, _BETA, _SE)
-    )
-    return _as(
+    def without_leading_zero(number: pl.Expr) -> pl.Expr:
+        return number.cast(pl.String).str.replace(r"^(-?)0\.", "${1}.")
+
+    return _select(
         rows,
-        "markername chr bp_hg19 effect_allele noneffect_allele effect_allele_freq median_info "
-        "model beta se_dgc p_dgc het_pvalue n_studies",
-        *(
-            _SNP,
-            pl.col("chrom"),
-            pl.col("pos"),
-            _EFFECT,
-            _OTHER,
-            eaf,
-            ".98",
-            "FIXED",
-            beta,
-            se,
-            _P,
-            ".5",
-            48,
-        ),
+        {
+            "markername": _SNP,
+            "chr": _CHROM,
+            "bp_hg19": _POS,
+            "effect_allele": _EFFECT,
+            "noneffect_allele": _OTHER,
+            "effect_allele_freq": without_leading_zero(_EAF),
+            "median_info": ".98",
+            "model": "FIXED",
+            "beta": without_leading_zero(_BETA),
+            "se_dgc": without_leading_zero(_SE),
+            "p_dgc": _P,
+            "het_pvalue": ".5",
+            "n_studies": 48,
+        },
     )
 
 
 def _metal(rows: pl.DataFrame) -> pl.DataFrame:
-    header = "MarkerName Allele1 Allele2 Freq1 Effect StdErr P-value"
-    return _as(
+    return _select(
         rows,
-        header,
-        _SNP,
-        _EFFECT.str.to_lowercase(),
-        _OTHER.str.to_lowercase(),
-        _EAF,
-        _BETA,
-        _SE,
-        _P,
+        {
+            "MarkerName": _SNP,
+            "Allele1": _EFFECT.str.to_lowercase(),
+            "Allele2": _OTHER.str.to_lowercase(),
+            "Freq1": _EAF,
+            "Effect": _BETA,
+            "StdErr": _SE,
+            "P-value": _P,
+        },
     )
 
 
-WRITERS: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
+# The keys are values of a dataset's `format`.
+LAYOUTS: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
     "biobank_japan": _biobank_japan,
     "neale": partial(_neale, binary=False),
     "neale_binary": partial(_neale, binary=True),
@@ -191,30 +203,58 @@ WRITERS: dict[str, Callable[[pl.DataFrame], pl.DataFrame]] = {
 }
 
 
-def ukb_variants(sites: pl.DataFrame) -> pl.DataFrame:
-    """Only the first six columns are read. The others give the file its real width."""
-    chrom, pos, ref, alt = map(pl.col, ("chrom", "pos", "ref", "alt"))
-    varid = pl.format("{}:{}_{}_{}", chrom, pos, ref, alt)
-    return _as(
+def as_ukb_variants(sites: pl.DataFrame) -> pl.DataFrame:
+    """Lay out a result of `Genome.describe` as the Neale lab's file of variants and their rsIDs.
+
+    mrflow reads only the first six columns. The others give benchmarks the file's real width.
+    """
+    ref, alt = pl.col("ref"), pl.col("alt")
+    varid = pl.format("{}:{}_{}_{}", _CHROM, _POS, ref, alt)
+    return _select(
         sites,
-        "variant chr pos ref alt rsid varid consequence consequence_category info call_rate AC "
-        "AF minor_allele minor_AF p_hwe n_called n_not_called n_hom_ref n_het n_hom_var "
-        "n_non_ref r_heterozygosity r_het_hom_var r_expected_het_frequency",
-        *(pl.format("{}:{}:{}:{}", chrom, pos, ref, alt), chrom, pos, ref, alt),
-        pl.when(_SNP.str.starts_with("rs")).then(_SNP).otherwise(varid),
-        *(varid, "intron_variant", "non_coding", 0.99, 1.0, 144478, 0.2, alt, 0.2, 0.5),
-        *(361194, 0, 231164, 115582, 14448, 130030, 0.32, 8.0, 0.32),
+        {
+            "variant": pl.format("{}:{}:{}:{}", _CHROM, _POS, ref, alt),
+            "chr": _CHROM,
+            "pos": _POS,
+            "ref": ref,
+            "alt": alt,
+            "rsid": pl.when(_SNP.str.starts_with("rs")).then(_SNP).otherwise(varid),
+            "varid": varid,
+            "consequence": "intron_variant",
+            "consequence_category": "non_coding",
+            "info": 0.99,
+            "call_rate": 1.0,
+            "AC": 144478,
+            "AF": 0.2,
+            "minor_allele": alt,
+            "minor_AF": 0.2,
+            "p_hwe": 0.5,
+            "n_called": 361194,
+            "n_not_called": 0,
+            "n_hom_ref": 231164,
+            "n_het": 115582,
+            "n_hom_var": 14448,
+            "n_non_ref": 130030,
+            "r_heterozygosity": 0.32,
+            "r_het_hom_var": 8.0,
+            "r_expected_het_frequency": 0.32,
+        },
     )
 
 
 def write_table(
     path: Path, batches: Iterable[pl.DataFrame], *, member: str | None = None, separator: str = "\t"
 ) -> None:
+    """Write batches as one table, packed as the suffix `.gz`, `.bgz` or `.zip` implies.
+
+    `member` names the table inside a zip archive, and may itself end in `.gz`. Such an archive
+    gets a second file too, so that a reader has to choose.
+    """
     with atomic(path) as scratch, ExitStack() as stack:
         name = path.name
-        out: Any
+        out: Any  # The four kinds of stream have no base class in common.
         if name.endswith(".bgz"):
-            from pysam.libcbgzf import BGZFile
+            from pysam.libcbgzf import BGZFile  # It is slow to import, and few files need it.
 
             out = stack.enter_context(BGZFile(str(scratch), "wb", None))
         elif name.endswith(".zip"):
@@ -230,14 +270,15 @@ def write_table(
         if name.endswith(".gz"):
             out = stack.enter_context(igzip.IGzipFile("", "wb", fileobj=out, mtime=0))
         for number, batch in enumerate(batches):
-            out.write(
-                batch.write_csv(
-                    separator=separator, include_header=number == 0, quote_style="never"
-                ).encode()
+            text = batch.write_csv(
+                separator=separator, include_header=number == 0, quote_style="never"
             )
+            out.write(text.encode())
 
 
 def write_tar(path: Path, folder: Path) -> None:
+    """Pack a folder's contents as a gzipped tar, whose bytes depend on no date or user."""
+
     def anonymous(item: tarfile.TarInfo) -> tarfile.TarInfo:
         return item.replace(mtime=0, uid=0, gid=0, uname="", gname="", deep=False)
 

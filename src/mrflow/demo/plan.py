@@ -8,10 +8,12 @@ and its first use, so a new row of the design table changes no GWAS that was alr
 import math
 import zlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any
+from typing import Any, cast
 
 from mrflow.download.source import Address
+from mrflow.entries import AddressEntry, Reading
 from mrflow.project.project import Project
 
 Loadings = tuple[float, ...]
@@ -36,7 +38,20 @@ COVERAGE = {
 _SUFFIXES = (".zip", ".gz", ".bgz", ".txt", ".tsv", ".out")
 
 
-def plan_datasets(project: Project) -> dict[str, dict[str, Any]]:
+@dataclass(frozen=True)
+class SimulatedGwas:
+    """All that decides the content of one simulated GWAS, given a genome."""
+
+    name: str  # It seeds the noise, so GWAS of different names are independent.
+    layout: str  # To write the GWAS, this must be a key of COVERAGE.
+    file: str  # The suffix of this name decides the kind of archive.
+    loadings: Loadings  # The trait is the sum of the five factors with these weights.
+    coverage: float  # The GWAS has this share of the genome's variants.
+    reading: Reading  # These keys of a dataset's entry describe the file.
+    needs_rsids: bool  # It is true if the rsIDs must come from a separate file.
+
+
+def plan_datasets(project: Project) -> dict[str, SimulatedGwas]:
     loadings = _loadings(project)
     return {
         name: _plan(name, project.datasets[name], project.reading(name), loadings[name])
@@ -57,23 +72,23 @@ def true_effects(project: Project) -> dict[str, float]:
 
 def _plan(
     name: str, entry: Mapping[str, Any], reading: dict[str, Any], loadings: Loadings
-) -> dict[str, Any]:
+) -> SimulatedGwas:
     """The real entry reads the simulated file, unless it describes a layout that is not written."""
     layout = entry.get("format", "metal")
-    file = Address.of(entry).file_name if "url" in entry else ""
+    file = Address.of(cast(AddressEntry, entry)).file_name if "url" in entry else ""
     imitated = layout in COVERAGE and "columns" not in entry and file.endswith(_SUFFIXES)
     if not imitated:
         layout, file = "metal", f"{name}.txt.gz"
     kept = ("scale", "n", "format", "member") if imitated else ("scale", "n")
-    return {
-        "name": name,
-        "layout": layout,
-        "file": file,
-        "loadings": loadings,
-        "coverage": COVERAGE[layout],
-        "reading": {key: value for key, value in reading.items() if key in kept},
-        "needs_rsids": imitated and "rsids" in entry,
-    }
+    return SimulatedGwas(
+        name=name,
+        layout=layout,
+        file=file,
+        loadings=loadings,
+        coverage=COVERAGE[layout],
+        reading=cast(Reading, {key: value for key, value in reading.items() if key in kept}),
+        needs_rsids=imitated and "rsids" in entry,
+    )
 
 
 def _loadings(project: Project) -> dict[str, Loadings]:

@@ -16,8 +16,8 @@ def simulated_project(design: Project) -> Project:
     for name, plan in plan_datasets(design).items():
         entry = design.datasets[name]
         datasets[name] = {key: entry[key] for key in _DESCRIPTIVE_KEYS if key in entry}
-        datasets[name] |= _made(f"{name}/{plan['file']}", **plan["reading"])
-        if plan["needs_rsids"]:
+        datasets[name] |= _made(f"{name}/{plan.file}", **plan.reading)
+        if plan.needs_rsids:
             datasets[name]["rsids"] = _made("variants.tsv.bgz")
     settings = design.settings | {
         "panel": _made("1kg.v3.tgz", member="EUR", build="GRCh37", label="a simulated panel"),

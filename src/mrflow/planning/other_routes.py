@@ -1,9 +1,10 @@
 """How the routes `published` and `demo` differ from `gwas`."""
 
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
-from mrflow.demo.plan import plan_datasets, true_effects
+from mrflow.demo.plan import SimulatedGwas, plan_datasets, true_effects
 from mrflow.demo.project import simulated_project
 from mrflow.errors import InputError
 from mrflow.planning.jobs import Job, files_of
@@ -58,11 +59,12 @@ class DemoRoute(Route):
         super().__init__("demo", simulated_project(self._design))
 
     def simulated_gwas(self, dataset: str) -> dict[str, Any]:
-        return self._simulated[dataset]
+        """Return a SimulatedGwas as a dict, since Snakemake sees no change in a dataclass."""
+        return asdict(self._simulated[dataset])
 
     def true_effects(self) -> list[tuple[str, float]]:
         return list(true_effects(self._design).items())
 
     @cached_property
-    def _simulated(self) -> dict[str, dict[str, Any]]:
+    def _simulated(self) -> dict[str, SimulatedGwas]:
         return plan_datasets(self._design)
