@@ -1,96 +1,104 @@
-# All that mrflow uses of Snakemake beyond its documented interface. If Snakemake changes, a run
-# gets slower or noisier, and goes on.
+# This file holds what mrflow uses of Snakemake beyond its documented interface. If Snakemake
+# changes, a run gets slower or noisier, and goes on.
 import logging
 import sys
 from contextlib import suppress
 
-CHANGED = (AttributeError, KeyError, TypeError)
-ROUTINE_EVENTS = ("workflow_started", "resources_info", "job_started", "job_finished", "group_info")
+INTERFACE_CHANGED = (AttributeError, KeyError, TypeError)
 
 
 def plans_the_run():
-    """False in a job on a cluster, which reads the workflow again."""
+    """Return False in a job on a cluster, which reads the workflow again."""
     return getattr(workflow, "is_main_process", True)
 
 
 def rule_names():
-    with suppress(*CHANGED):
+    with suppress(*INTERFACE_CHANGED):
         return {rule.name for rule in workflow.rules}
     return set()
 
 
-EARLIER_RULES = rule_names()  # Of a workflow that loads mrflow as a module.
+# A workflow that loads mrflow may have defined rules of its own before this point.
+EARLIER_RULES = rule_names()
 
 
-def lift_local_rate_limit():
-    """It protects clusters only, and Snakemake 9.27 keeps a timer going for each job ever run."""
-    with suppress(*CHANGED):
-        if workflow.local_exec:
-            workflow.scheduler.job_rate_limiter = None
-
-
-def wants_full_output():
-    with suppress(*CHANGED):
-        settings = workflow.output_settings
-        flags = ("dryrun", "verbose", "printshellcmds", "debug_dag", "quiet")
-        return any(getattr(settings, flag) for flag in flags)
-    return True
-
-
-class Console(logging.Filter):
-    """Replaces Snakemake's account of each of mrflow's jobs with a progress bar."""
+# This is a filter and not a logger plugin because only the command line or a profile can choose a
+# plugin. A workflow that loads mrflow as a module does not get its profile, nor does a project
+# whose own profile names no logger.
+class ProgressFilter(logging.Filter):
+    """Replace Snakemake's account of mrflow's jobs with a progress bar, and let errors through."""
 
     def __init__(self, stream, downloads):
         self.stream, self.downloads = stream, downloads
         self.own_rules = rule_names() - EARLIER_RULES
-        self.progress, self.finishing = None, False
+        self.finish_rule = rules.finish.rule.name if rules.has("finish") else None
+        self.progress = None
+        self.running = {}  # This maps the ID of each running job to its rule.
 
     def filter(self, record):
-        with suppress(*CHANGED):
-            if not self.shows(record, str(getattr(record, "event", ""))):
+        with suppress(*INTERFACE_CHANGED):
+            event = getattr(record, "event", None)
+            self.follow(record, event)
+            if not self.shows(record, event):
                 return False
         if self.progress:
-            self.progress.make_room()
+            self.progress.erase()
         return True
 
-    def shows(self, record, event):
+    def follow(self, record, event):
         from mrflow.progress import Progress
 
-        is_own = getattr(record, "rule_name", None) in self.own_rules
-        is_finish = is_own and "finish" in record.rule_name
-        if event == "run_info" and self.progress is None:
+        if event == "run_info" and not self.progress:
             self.progress = Progress(self.stream, self.downloads, record.stats["total"])
-            return True
-        if event == "progress":
+        elif event == "progress":
             self.progress.advance(record.done, record.total)
-            return False
-        if event == "job_info":
-            if is_finish:
-                self.finishing = True
+        elif event == "job_info":
+            self.running[record.jobid] = record.rule_name
+            if record.rule_name == self.finish_rule:  # That job prints the closing message.
                 self.progress.stop()
-            # A project's `default` rule makes nothing, and would follow the closing message.
-            return not is_own and bool(record.output)
-        if record.levelno > logging.INFO:  # `finish` has itself said why it fails.
-            about_finish = is_finish or "finish.py" in record.getMessage()
-            return not (self.finishing and about_finish)
-        return self.progress is None and event not in ROUTINE_EVENTS
+        elif event == "job_finished":
+            self.running.pop(record.job_id, None)
+        elif event == "job_error":
+            self.running.pop(record.jobid, None)
+
+    def shows(self, record, event):
+        # When `finish` fails it has said why itself. An `error` names no rule, so it is known to
+        # be about `finish` only if nothing else is running.
+        if event == "job_error":
+            return record.rule_name != self.finish_rule
+        if event == "error" and record.exception == "RuleException":
+            return set(self.running.values()) != {self.finish_rule}
+        # A project's `default` rule makes nothing, and would follow the closing message.
+        if event == "job_info":
+            return record.rule_name not in self.own_rules and bool(record.output)
+        is_preamble = event is None and not self.progress
+        return is_preamble or event == "run_info" or record.levelno > logging.INFO
 
 
 class RateLimitLifter(logging.Handler):
-    """A module has no `onstart`, but hears when the jobs have been counted."""
+    """Lift the limit on jobs per second in a local run, once the scheduler exists.
+
+    The limit protects clusters, and with it Snakemake 9.27 keeps a timer going for every job that
+    has run. This waits for the table of jobs to be logged, because a module has no `onstart`.
+    """
 
     def emit(self, record):
-        if str(getattr(record, "event", "")) == "run_info":
-            lift_local_rate_limit()
+        with suppress(*INTERFACE_CHANGED):
+            if record.event == "run_info" and workflow.local_exec:
+                workflow.scheduler.job_rate_limiter = None
 
 
 def show_progress(downloads):
-    with suppress(*CHANGED):
-        for handler in logger.handlers:
-            is_console = getattr(handler, "stream", None) in (sys.stdout, sys.stderr)
-            if is_console and not wants_full_output():
-                handler.filters = [
-                    old for old in handler.filters if type(old).__name__ != "Console"
-                ]
-                handler.addFilter(Console(handler.stream, downloads))
+    """Call this after the last rule. Flags that ask for Snakemake's own output turn it off."""
+    with suppress(*INTERFACE_CHANGED):
         logger.addHandler(RateLimitLifter())
+        flags = ("dryrun", "verbose", "printshellcmds", "debug_dag", "quiet")
+        if any(getattr(workflow.output_settings, flag) for flag in flags):
+            return
+        for handler in logger.handlers:
+            if getattr(handler, "stream", None) in (sys.stdout, sys.stderr):
+                # Each time that mrflow is loaded it defines the class anew, so compare names.
+                handler.filters = [
+                    old for old in handler.filters if type(old).__name__ != ProgressFilter.__name__
+                ]
+                handler.addFilter(ProgressFilter(handler.stream, downloads))
