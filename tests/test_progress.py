@@ -4,6 +4,8 @@ import io
 import json
 import time
 
+import pytest
+
 from mrflow.progress import Progress
 
 
@@ -12,6 +14,7 @@ class Terminal(io.StringIO):
         return True
 
 
+@pytest.mark.slow
 def test_a_download_has_its_own_bar(tmp_path):
     progress = Progress(screen := Terminal(), tmp_path, total=4)
     (folder := tmp_path / "cad-txt-0123abcd").mkdir()

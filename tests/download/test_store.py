@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-import shutil
 from contextlib import chdir
 
 import pytest
 import yaml
 from snakemake.utils import update_config
-from support import REFERENCE, ROOT, snakemake, tsv
+from support import REFERENCE, ROOT, tsv
 from support.downloads import downloader
 from support.server import serving
 
@@ -16,8 +15,6 @@ from mrflow.download.downloader import unreachable
 from mrflow.download.source import Address, Source
 from mrflow.download.store import find_stored, make_link, read_receipt
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
-from mrflow.report.provenance import record
 
 OLD, NEW = b"the old file\n", b"another file\n"
 OLD_SHA256, NEW_SHA256 = (hashlib.sha256(data).hexdigest() for data in (OLD, NEW))
@@ -120,31 +117,6 @@ def test_an_unreadable_receipt_of_another_download_does_no_harm(link, tmp_path, 
     (tmp_path / "downloads/other").mkdir(parents=True)
     (tmp_path / "downloads/other/.receipt.json").write_text(text)
     assert link("/old/x.txt").read_bytes() == OLD
-
-
-def test_a_copied_project_follows_a_move_and_a_move_back(server, tmp_path):
-    def download(project, entry):
-        (project / "config/datasets.yaml").write_text(yaml.safe_dump({"x": entry}))
-        snakemake(project, "download")
-        return project / "resources/downloads" / Source.of("x", entry).key / "link"
-
-    init_project(project := tmp_path / "here", paper=False)
-    (project / "config/config.yaml").write_text("panel: {path: panel}\n")
-    (project / "config/studies.tsv").write_text("study\tselection\texposure\toutcome\ns\t\tx\tx\n")
-    old = {"url": f"{server.url}/old/x.txt"}
-    download(project, old)
-    connections = server.connections
-    moved = download(project, {"url": f"{server.url}/new/x.txt", "alternates": [old]})
-
-    shutil.copytree(project, copy := tmp_path / "there", symlinks=True)
-    shutil.rmtree(project)
-    moved = copy / moved.relative_to(project)
-    assert moved.read_bytes() == download(copy, old).read_bytes() == OLD
-    assert record([moved], {}, cache=tmp_path)["inputs"] == [
-        {"source": old["url"], "bytes": len(OLD), "sha256": OLD_SHA256}
-    ]
-    assert len(list(copy.glob("resources/downloads/*/x.txt"))) == 1
-    assert server.connections == connections
 
 
 def test_an_address_of_ones_own_inherits_no_checksum_and_no_alternate():

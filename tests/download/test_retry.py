@@ -110,6 +110,7 @@ def certificate_for(name, folder):
     return file
 
 
+@pytest.mark.slow
 def test_a_dropped_handshake_is_tried_again(fetch, tmp_path, monkeypatch, waits):
     certificate = certificate_for("IP:127.0.0.1", tmp_path)
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
@@ -122,6 +123,7 @@ def test_a_dropped_handshake_is_tried_again(fetch, tmp_path, monkeypatch, waits)
     assert waits == [0.5, 1, 2, 4, 0.5, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "trusted"), [("IP:127.0.0.1", False), ("DNS:other.test", True)])
 def test_a_bad_certificate_is_not(fetch, tmp_path, monkeypatch, name, trusted):
     certificate = certificate_for(name, tmp_path)

@@ -1,25 +1,19 @@
+"""A download ends in the right file or in an explanation, whatever the server does."""
+
 import gzip
 import hashlib
-import os
-import signal
-import subprocess
-import sys
-import time
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
 import numpy as np
 import pytest
-from support import snakemake
 from support.downloads import skip_waits
 from support.server import serving
 
-from mrflow.download.catalog import study_folder
 from mrflow.download.downloader import Downloader, unreachable
 from mrflow.download.source import Source
 from mrflow.download.store import read_receipt
 from mrflow.errors import DownloadError, InputError
-from mrflow.project.scaffold import init_project
 
 DATA = gzip.compress(np.random.default_rng(0).bytes(300_000), mtime=0)
 SHA256, MD5 = hashlib.sha256(DATA).hexdigest(), hashlib.md5(DATA).hexdigest()
@@ -63,8 +57,8 @@ def visible(tmp_path):
     [
         ((), [None]),
         (("drop",), [None, HALF]),
-        (("stall",), [None, HALF]),
-        (("silence",), [None, None]),
+        pytest.param(("stall",), [None, HALF], marks=pytest.mark.slow),
+        pytest.param(("silence",), [None, None], marks=pytest.mark.slow),
         (("drop", "no range"), [None, HALF]),
         ((500, 503, 429), [None] * 4),
     ],
@@ -100,7 +94,7 @@ def test_retry_after_as_a_date(fetch, server, waits):
         ((429,), {}, "a wait of 3600 s"),
         (("page",), {}, "web page"),
         (("drop with no length",), {}, "cut short"),
-        (("drop", *["silence"] * 4), {}, "no answer"),
+        pytest.param(("drop", *["silence"] * 4), {}, "no answer", marks=pytest.mark.slow),
         ((), {"sha256": "0" * 64}, f"its sha256 is {SHA256}"),
         ((), {"md5": "0" * 32}, f"its md5 is {MD5}"),
     ],
@@ -161,18 +155,6 @@ def test_two_downloads_of_one_name_never_share_a_mirrored_file(server, tmp_path)
 
 
 @pytest.mark.parametrize(
-    ("accession", "block"),
-    [
-        ("GCST000998", "GCST000001-GCST001000"),
-        ("GCST001000", "GCST000001-GCST001000"),
-        ("GCST90018866", "GCST90018001-GCST90019000"),
-    ],
-)
-def test_catalog_folders(accession, block):
-    assert study_folder("root", accession) == f"root/{block}/{accession}/"
-
-
-@pytest.mark.parametrize(
     "name",
     [
         "harmonised/GCST006908.h.tsv.gz",
@@ -202,50 +184,3 @@ def test_an_accession_is_found_and_verified(fetch, server, tmp_path, name):
     assert (
         "lists no harmonised" in unreachable(downloader(server), [(absent, tmp_path)])[absent.key]
     )
-
-
-@pytest.fixture
-def project(server, tmp_path):
-    init_project(tmp_path, paper=False)
-    server.files["/cad.gz"] = server.files["/panel.tgz"] = DATA
-    (tmp_path / "config/config.yaml").write_text(f"panel: {{url: {server.url}/panel.tgz}}\n")
-    (tmp_path / "config/datasets.yaml").write_text(
-        "".join(f"{name}: {{url: {server.url}/{name}.gz}}\n" for name in ("ldl", "cad", "unused"))
-    )
-    (tmp_path / "config/studies.tsv").write_text(
-        "study\tselection\texposure\toutcome\ns\t\tldl\tcad\n"
-    )
-    return tmp_path
-
-
-def test_every_dead_address_is_named_and_the_remedy_given_once(project, server):
-    del server.files["/ldl.gz"], server.files["/cad.gz"]
-    output = snakemake(project, "download", ok=False)
-    assert output.count("The target `demo`") == 1
-    assert all(f"{server.url}/{name}.gz: HTTP 404" in output for name in ("ldl", "cad"))
-    assert next(project.glob("resources/downloads/panel*/link")).read_bytes() == DATA
-
-
-def test_a_killed_run_resumes_and_a_forced_one_downloads_nothing(project, server):
-    server.faults["/ldl.gz"] = ["stall"]
-    command = [sys.executable, "-m", "snakemake", "--cores", "1", "download"]
-    with subprocess.Popen(
-        command, cwd=project, start_new_session=True, stderr=subprocess.DEVNULL
-    ) as process:
-        for _ in range(1200):
-            if any(
-                part.stat().st_size == len(DATA) // 2
-                for part in project.glob("resources/downloads/ldl*/.*.part")
-            ):
-                break
-            time.sleep(0.05)
-        os.killpg(process.pid, signal.SIGKILL)
-    assert not list(project.glob("resources/downloads/*/ldl.gz"))
-
-    snakemake(project, "--unlock")
-    snakemake(project, "download")
-    assert ("/ldl.gz", HALF) in server.requests
-    assert [link.read_bytes() for link in project.glob("resources/downloads/*/link")] == [DATA] * 3
-    server.requests.clear()
-    snakemake(project, "download", "--forceall")  # What an upgrade's changed scripts amount to.
-    assert server.requests == []

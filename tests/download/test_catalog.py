@@ -1,4 +1,4 @@
-"""The Catalog's metadata files, and its harmonised files of hazard ratios."""
+"""The Catalog's folders, its metadata files, and its harmonised files of hazard ratios."""
 
 import gzip
 
@@ -6,7 +6,7 @@ import pytest
 from support.downloads import downloader, skip_waits
 from support.server import PAGE, serving
 
-from mrflow.download.catalog import gives_hazard_ratios
+from mrflow.download.catalog import gives_hazard_ratios, study_folder
 from mrflow.download.source import Source
 from mrflow.download.store import compute_checksums, read_receipt, write_receipt
 from mrflow.errors import DownloadError
@@ -55,6 +55,18 @@ def fetch(server, mirror, tmp_path, monkeypatch):
         return file.read_bytes(), sidecar.read_bytes() if sidecar.exists() else None
 
     return call
+
+
+@pytest.mark.parametrize(
+    ("accession", "block"),
+    [
+        ("GCST000998", "GCST000001-GCST001000"),
+        ("GCST001000", "GCST000001-GCST001000"),
+        ("GCST90018866", "GCST90018001-GCST90019000"),
+    ],
+)
+def test_catalog_folders(accession, block):
+    assert study_folder("root", accession) == f"root/{block}/{accession}/"
 
 
 def test_the_metadata_comes_with_an_accession_or_a_catalog_address(fetch, server):
