@@ -3,6 +3,7 @@
 import logging
 import sys
 from contextlib import suppress
+from subprocess import CalledProcessError
 
 INTERFACE_CHANGED = (AttributeError, KeyError, TypeError)
 
@@ -32,8 +33,7 @@ class ProgressFilter(logging.Filter):
         self.stream, self.downloads = stream, downloads
         self.own_rules = rule_names() - EARLIER_RULES
         self.finish_rule = rules.finish.rule.name if rules.has("finish") else None
-        self.progress = None
-        self.running = {}  # This maps the ID of each running job to its rule.
+        self.progress, self.finishing = None, False
 
     def filter(self, record):
         with suppress(*INTERFACE_CHANGED):
@@ -52,22 +52,16 @@ class ProgressFilter(logging.Filter):
             self.progress = Progress(self.stream, self.downloads, record.stats["total"])
         elif event == "progress":
             self.progress.advance(record.done, record.total)
-        elif event == "job_info":
-            self.running[record.jobid] = record.rule_name
-            if record.rule_name == self.finish_rule:  # That job prints the closing message.
-                self.progress.stop()
-        elif event == "job_finished":
-            self.running.pop(record.job_id, None)
-        elif event == "job_error":
-            self.running.pop(record.jobid, None)
+        elif event == "job_info" and record.rule_name == self.finish_rule:
+            self.finishing = True
+            self.progress.stop()  # That job prints the closing message.
 
     def shows(self, record, event):
-        # When `finish` fails it has said why itself. An `error` names no rule, so it is known to
-        # be about `finish` only if nothing else is running.
+        # The script of `finish` says why it fails, so Snakemake's account would only bury that.
         if event == "job_error":
             return record.rule_name != self.finish_rule
-        if event == "error" and record.exception == "RuleException":
-            return set(self.running.values()) != {self.finish_rule}
+        if event == "error" and self.finishing:
+            return not isinstance(sys.exception().__context__, CalledProcessError)
         # A project's `default` rule makes nothing, and would follow the closing message.
         if event == "job_info":
             return record.rule_name not in self.own_rules and bool(record.output)
