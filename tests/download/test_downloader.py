@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 from datetime import UTC, datetime, timedelta
-from email.utils import format_datetime
 
 import numpy as np
 import pytest
@@ -80,8 +79,9 @@ def test_backs_off_and_honours_retry_after(fetch, server, waits):
     assert waits == [0.5, 1, 7]
 
 
-def test_retry_after_as_a_date(fetch, server, waits):
-    server.retry_after = format_datetime(datetime.now(UTC) + timedelta(seconds=30), usegmt=True)
+@pytest.mark.parametrize("form", ["%a, %d %b %Y %H:%M:%S GMT", "%a %b %d %H:%M:%S %Y"])
+def test_retry_after_as_a_date(fetch, server, waits, form):
+    server.retry_after = (datetime.now(UTC) + timedelta(seconds=30)).strftime(form)
     fetch(429)
     assert 20 < waits[0] <= 30
 
@@ -117,6 +117,15 @@ def test_a_file_that_changed_midway_is_not_spliced(fetch, server):
         fetch("drop", 404)
     server.files["/ldl.gz"] = DATA[::-1]
     assert fetch().read_bytes() == DATA[::-1]
+
+
+def test_a_damaged_note_beside_a_partial_file_starts_the_download_again(fetch, server, tmp_path):
+    with pytest.raises(DownloadError):
+        fetch("drop", 404)
+    (note,) = tmp_path.glob("store/.*.part.json")
+    note.write_text("")
+    assert fetch().read_bytes() == DATA
+    assert server.requests[-1] == ("/ldl.gz", None)
 
 
 def test_alternates_have_their_own_names_and_checksums(fetch, server):

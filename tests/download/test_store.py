@@ -2,12 +2,13 @@
 
 import hashlib
 import json
+import sys
 from contextlib import chdir
 
 import pytest
 import yaml
 from snakemake.utils import update_config
-from support import REFERENCE, ROOT, tsv
+from support import REFERENCE, ROOT, run, tsv
 from support.downloads import downloader
 from support.server import serving
 
@@ -117,6 +118,20 @@ def test_an_unreadable_receipt_of_another_download_does_no_harm(link, tmp_path, 
     (tmp_path / "downloads/other").mkdir(parents=True)
     (tmp_path / "downloads/other/.receipt.json").write_text(text)
     assert link("/old/x.txt").read_bytes() == OLD
+
+
+@pytest.mark.parametrize("damage", [{"bytes": "13"}, {"file": None}, {"format_version": "1"}])
+def test_a_file_with_a_damaged_receipt_is_downloaded_again(link, server, damage):
+    receipt = link("/old/x.txt").with_name(".receipt.json")
+    receipt.write_text(json.dumps(json.loads(receipt.read_text()) | damage))
+    assert read_receipt(link("/old/x.txt").parent)["sha256"] == OLD_SHA256
+    assert len(server.requests) == 2
+
+
+@pytest.mark.slow
+def test_planning_can_read_sources_and_receipts_without_the_heavy_libraries():
+    code = "import sys, mrflow.download.store; print(*sys.modules)"
+    assert not {"numpy", "polars", "requests"} & set(run(sys.executable, "-c", code).split())
 
 
 def test_an_address_of_ones_own_inherits_no_checksum_and_no_alternate():
