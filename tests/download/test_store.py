@@ -2,23 +2,20 @@
 
 import hashlib
 import json
-import shutil
+import sys
 from contextlib import chdir
 
 import pytest
 import yaml
 from snakemake.utils import update_config
-from support import REFERENCE, ROOT, snakemake, tsv
+from support import REFERENCE, ROOT, run, tsv
 from support.downloads import downloader
 from support.server import serving
 
-from mrflow.download.preflight import unreachable
-from mrflow.download.receipt import read_receipt
+from mrflow.download.downloader import unreachable
 from mrflow.download.source import Address, Source
-from mrflow.download.store import find_stored, make_link
+from mrflow.download.store import find_stored, make_link, read_receipt
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
-from mrflow.report.provenance import record
 
 OLD, NEW = b"the old file\n", b"another file\n"
 OLD_SHA256, NEW_SHA256 = (hashlib.sha256(data).hexdigest() for data in (OLD, NEW))
@@ -123,29 +120,18 @@ def test_an_unreadable_receipt_of_another_download_does_no_harm(link, tmp_path, 
     assert link("/old/x.txt").read_bytes() == OLD
 
 
-def test_a_copied_project_follows_a_move_and_a_move_back(server, tmp_path):
-    def download(project, entry):
-        (project / "config/datasets.yaml").write_text(yaml.safe_dump({"x": entry}))
-        snakemake(project, "download")
-        return project / "resources/downloads" / Source.of("x", entry).key / "link"
+@pytest.mark.parametrize("damage", [{"bytes": "13"}, {"file": None}, {"format_version": "1"}])
+def test_a_file_with_a_damaged_receipt_is_downloaded_again(link, server, damage):
+    receipt = link("/old/x.txt").with_name(".receipt.json")
+    receipt.write_text(json.dumps(json.loads(receipt.read_text()) | damage))
+    assert read_receipt(link("/old/x.txt").parent)["sha256"] == OLD_SHA256
+    assert len(server.requests) == 2
 
-    init_project(project := tmp_path / "here", paper=False)
-    (project / "config/config.yaml").write_text("panel: {path: panel}\n")
-    (project / "config/studies.tsv").write_text("study\tselection\texposure\toutcome\ns\t\tx\tx\n")
-    old = {"url": f"{server.url}/old/x.txt"}
-    download(project, old)
-    connections = server.connections
-    moved = download(project, {"url": f"{server.url}/new/x.txt", "alternates": [old]})
 
-    shutil.copytree(project, copy := tmp_path / "there", symlinks=True)
-    shutil.rmtree(project)
-    moved = copy / moved.relative_to(project)
-    assert moved.read_bytes() == download(copy, old).read_bytes() == OLD
-    assert record([moved], {}, cache=tmp_path)["inputs"] == [
-        {"source": old["url"], "bytes": len(OLD), "sha256": OLD_SHA256}
-    ]
-    assert len(list(copy.glob("resources/downloads/*/x.txt"))) == 1
-    assert server.connections == connections
+@pytest.mark.slow
+def test_planning_can_read_sources_and_receipts_without_the_heavy_libraries():
+    code = "import sys, mrflow.download.store; print(*sys.modules)"
+    assert not {"numpy", "polars", "requests"} & set(run(sys.executable, "-c", code).split())
 
 
 def test_an_address_of_ones_own_inherits_no_checksum_and_no_alternate():
