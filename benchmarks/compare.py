@@ -12,7 +12,7 @@ from pathlib import Path
 
 from measure import Cost, measure, snakemake
 
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 ESTIMATES = "results/gwas/estimates.tsv"
 DESIGN = "study,selection,exposure,outcome,correct\nfirst,selection,exposure,outcome\n"

@@ -23,7 +23,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 UK_BIOBANK_ROWS = 13_791_467
 ROWS = {

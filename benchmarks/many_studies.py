@@ -12,7 +12,7 @@ from measure import snakemake
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 EXPOSURES, OUTCOMES, VARIANTS, FURTHER = 10, 30, 2000, 10
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from mrflow.analysis.sets import effects_of, instrument_sets
 from mrflow.estimators.raps import WEIGHTS, RapsFamily
-from mrflow.instruments.table import read_instruments
+from mrflow.instruments.selection import read_instruments
 
 if __name__ == "__main__":
     files = sorted(Path("results/published/studies").glob("*/instruments.tsv"))

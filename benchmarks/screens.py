@@ -19,7 +19,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.packing import write_table
 from mrflow.demo.reference import write_plink
 from mrflow.files.tsv import read_tsv
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 PROTEINS, CIS_VARIANTS, TRUE_SHARE = 2000, 3000, 0.1
 OUTCOMES = 6

@@ -15,9 +15,9 @@ from mrflow.analysis.sets import effects_of, instrument_sets
 from mrflow.estimators.model import Floats
 from mrflow.estimators.simex import egger_simex
 from mrflow.files.tsv import format_tsv
-from mrflow.instruments.table import read_instruments
+from mrflow.instruments.selection import read_instruments
 from mrflow.paper import simulation
-from mrflow.paper.simulation_summary import summarise
+from mrflow.paper.simulation import summarise
 
 INSTRUMENTS = Path("results/published/studies/ldl_cad_restricted/instruments.tsv")
 REPLICATES = 500

@@ -8,7 +8,7 @@ from pathlib import Path
 from mrflow.analysis.study import analyse_ready, write_failed_study, write_study
 from mrflow.files.failures import contained, require_inputs
 from mrflow.files.tsv import write_tsv
-from mrflow.instruments.table import INSTRUMENTS
+from mrflow.instruments.selection import INSTRUMENTS
 from mrflow.paper.deposits import read_deposit
 
 files, options = snakemake.input, snakemake.params.estimation

@@ -5,7 +5,7 @@ start_job(snakemake.log[0], snakemake.threads)
 from pathlib import Path
 
 from mrflow.files.tsv import write_tsv
-from mrflow.instruments.table import read_instruments
+from mrflow.instruments.selection import read_instruments
 from mrflow.paper.simulation import simulate
 
 batch, instruments = snakemake.wildcards, read_instruments(Path(snakemake.input.instruments))

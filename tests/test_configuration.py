@@ -3,7 +3,7 @@ from support import snakemake
 
 from mrflow.errors import InputError
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 HEADER = "study\tselection\texposure\toutcome\texclude\n"
 REGION = HEADER.replace("exclude", "region")

@@ -6,7 +6,7 @@ import pytest
 from support import ROOT, jobs_run, run, tsv
 
 from mrflow.analysis.estimates import ESTIMATES
-from mrflow.instruments.table import INSTRUMENTS, LDSC
+from mrflow.instruments.selection import INSTRUMENTS, LDSC
 from mrflow.multivariable.estimates import MULTIVARIABLE
 from mrflow.paper.scorecard import SCORECARD
 from mrflow.project.schema import load_schema

@@ -20,7 +20,7 @@ from mrflow.download.preflight import unreachable
 from mrflow.download.receipt import read_receipt
 from mrflow.download.source import Source
 from mrflow.errors import DownloadError, InputError
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 DATA = gzip.compress(np.random.default_rng(0).bytes(300_000), mtime=0)
 SHA256, MD5 = hashlib.sha256(DATA).hexdigest(), hashlib.md5(DATA).hexdigest()

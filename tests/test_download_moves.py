@@ -17,7 +17,7 @@ from mrflow.download.receipt import read_receipt
 from mrflow.download.source import Address, Source
 from mrflow.download.store import find_stored, make_link
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 from mrflow.report.provenance import record
 
 OLD, NEW = b"the old file\n", b"another file\n"

@@ -12,7 +12,7 @@ from support.summaries import ldsc_of, page_of, route_of, write_general, write_p
 
 from mrflow import terms
 from mrflow.analysis.overlap import no_pairs
-from mrflow.instruments.table import LDSC, Selection
+from mrflow.instruments.selection import LDSC, Selection
 from mrflow.paper import catalogue
 from mrflow.paper.figures import paper_figures
 from mrflow.report.closing import closing_lines

@@ -13,7 +13,7 @@ from mrflow.files.stamps import Stamp
 from mrflow.planning.plan import Plan
 from mrflow.project.configuration import read_configuration
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 
 def plan_of():

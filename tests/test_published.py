@@ -10,7 +10,7 @@ from support.pages import compile_latex, probe_page
 
 from mrflow.analysis.diagnostics import diagnose_study
 from mrflow.files.tsv import read_tsv
-from mrflow.instruments.table import read_instruments
+from mrflow.instruments.selection import read_instruments
 from mrflow.paper.simulation import simulate
 
 KEYS = ["study", "instruments", "method"]

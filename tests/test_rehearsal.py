@@ -18,7 +18,7 @@ from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
 from mrflow.project.project import Project
-from mrflow.project.scaffold import init_project
+from mrflow.project.shipped import init_project
 
 # The 1,000 replicates take minutes, and test_published.py runs them.
 FEW_REPLICATES = ("--config", "simulation={replicates: 2}")

@@ -10,8 +10,8 @@ from pyliftover import LiftOver
 from support.study import GENOME, ROLES, gwas, make_panel, removed, select
 
 from mrflow.errors import MrflowError
-from mrflow.instruments.funnel import why_empty
-from mrflow.instruments.liftover import Chain
+from mrflow.instruments.attrition import why_empty
+from mrflow.instruments.locate import Chain
 from mrflow.panel.ld import r_squared
 
 COMPLEMENT = dict(zip("ACGT", "TGCA", strict=True))

@@ -8,14 +8,13 @@ from mrflow.analysis.route_results import RouteResults
 from mrflow.analysis.warnings import find_warnings
 from mrflow.files.tsv import read_tsv, read_tsvs, write_tsv
 from mrflow.instruments.recipe import Recipe
-from mrflow.instruments.table import read_instruments
+from mrflow.instruments.selection import read_instruments
 from mrflow.paper import catalogue
 from mrflow.paper.cetp import compare_cetp
 from mrflow.paper.page import paper_extras
 from mrflow.paper.printed import read_printed
 from mrflow.paper.scorecard import score
-from mrflow.paper.simulation import simulate
-from mrflow.paper.simulation_summary import summarise
+from mrflow.paper.simulation import simulate, summarise
 from mrflow.paper.tables import paper_tables
 from mrflow.report.accounts import accounts_of
 from mrflow.report.checklist import strobe_checklist

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mrflow.analysis.results import StudyResults
-from mrflow.instruments.funnel import NOT_APPLIED, UNMATCHED
+from mrflow.instruments.attrition import NOT_APPLIED, UNMATCHED
 from mrflow.terms import CHOICES
 
 

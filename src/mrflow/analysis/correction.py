@@ -24,13 +24,13 @@ from mrflow.analysis.sets import effects_of
 from mrflow.estimators.corrected import CorrectedResult, Errors, Split, raps_correlated, raps_split
 from mrflow.estimators.linked import among
 from mrflow.estimators.model import Effects
-from mrflow.instruments.funnel import Funnel
+from mrflow.instruments.attrition import Funnel
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.scores import PanelScores
 from mrflow.instruments.select import sift
+from mrflow.instruments.selection import OVERLAP, Selection
 from mrflow.instruments.sources import Sources
 from mrflow.instruments.splitting import split_instruments
-from mrflow.instruments.table import OVERLAP, Selection
 from mrflow.terms import SPLITS
 
 Pair = tuple[str, str]

@@ -12,7 +12,7 @@ from mrflow.estimators.model import two_sided_p
 from mrflow.instruments.harmonise import NO_PAIR
 from mrflow.instruments.locate import PanelIndex
 from mrflow.instruments.scores import SUPPLIED_SHARE, Scored, on_scores
-from mrflow.instruments.table import LDSC, conformed
+from mrflow.instruments.selection import LDSC, conformed
 from mrflow.sumstats.store import StoredGwas
 
 MIN_SNPS = 5 * BLOCKS

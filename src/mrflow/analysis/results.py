@@ -11,7 +11,7 @@ import polars as pl
 from mrflow.analysis.names import CORRECTED, HEADLINE, IVW_CORRELATED, NOT_NEEDED, SPLIT
 from mrflow.files.tsv import read_tsv
 from mrflow.instruments.ancestry import STRAND_IN_DOUBT
-from mrflow.instruments.funnel import failure_of
+from mrflow.instruments.attrition import failure_of
 from mrflow.instruments.recipe import Recipe
 
 

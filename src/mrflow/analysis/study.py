@@ -12,12 +12,12 @@ from mrflow.analysis.estimates import estimate_study
 from mrflow.analysis.names import CORRECTED
 from mrflow.analysis.outliers import outlier_table, presso_of, presso_quantities
 from mrflow.files.tsv import write_tsv
-from mrflow.instruments.funnel import why_empty
+from mrflow.instruments.attrition import why_empty
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.scores import PanelScores
 from mrflow.instruments.select import select_instruments
+from mrflow.instruments.selection import Selection
 from mrflow.instruments.sources import Sources
-from mrflow.instruments.table import Selection
 
 Tables = dict[str, pl.DataFrame]
 Options = Mapping[str, Any]  # Those of `estimate_study`.

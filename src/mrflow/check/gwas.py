@@ -4,7 +4,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from mrflow.check.archives import listing
+from mrflow.check.files import listing
 from mrflow.check.findings import Findings, with_cost
 from mrflow.check.needs import Need
 from mrflow.errors import InputError

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from mrflow.paper import catalogue
 from mrflow.project.configuration import DEFAULT_PANEL, Configuration, Entry
-from mrflow.project.design import Study
-from mrflow.project.multivariable import is_multivariable
+from mrflow.project.design import Study, is_multivariable
 
 _PAPER_FILES = {
     "printed-values.tsv": "printed values",

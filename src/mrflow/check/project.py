@@ -1,25 +1,107 @@
 """Checking a whole project: its configuration, then its files and addresses side by side."""
 
-from collections.abc import Iterator
+import json
+import time
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from mrflow.check.addresses import Downloads
+import yaml
+
+from mrflow.check.files import CHECKS, check_panel
 from mrflow.check.findings import Findings, counted, with_cost
 from mrflow.check.gwas import check_gwas
 from mrflow.check.needs import Need, needs_of
-from mrflow.check.other_files import CHECKS
-from mrflow.check.panel import check_panel
-from mrflow.check.settings import read_settings
+from mrflow.download.fetch import Downloader
+from mrflow.download.preflight import unreachable
+from mrflow.download.retry import PATIENCE
+from mrflow.download.source import Source
 from mrflow.errors import InputError, MrflowError
 from mrflow.files.panel_paths import panel_files
 from mrflow.files.patterns import files_by_trait, is_pattern
 from mrflow.multivariable.ready import read_joint
 from mrflow.project.configuration import Configuration, read_configuration
-from mrflow.project.families import has_file_for_each, member_entry
+from mrflow.project.design import has_file_for_each, member_entry
+from mrflow.project.project import Project
+from mrflow.project.schema import yaml_error
 from mrflow.sumstats.first_rows import Undecided
+
+_FILE = Path("config/config.yaml")
+
+
+def read_settings() -> dict[str, Any]:
+    try:
+        text = _FILE.read_text("utf-8")
+    except FileNotFoundError:
+        remedy = "Name a project's folder, or make one with `mrflow init DIR`."
+        raise InputError(_FILE.absolute(), "does not exist", remedy) from None
+    except OSError as error:
+        raise InputError(_FILE, f"cannot be read ({error.strerror})", "Check the file.") from None
+    except UnicodeDecodeError:
+        raise InputError(_FILE, "is not UTF-8, which Snakemake needs", "Save it so.") from None
+    settings = _parsed(text)
+    if not isinstance(settings, dict):
+        remedy = "Write each as `key: value`. `format_version: 1` is enough."
+        raise InputError(_FILE, "holds no settings", remedy)
+    return settings
+
+
+def _parsed(text: str) -> Any:
+    with suppress(ValueError):
+        return json.loads(text)
+    try:
+        return yaml.safe_load(text)
+    except (yaml.YAMLError, ValueError) as error:  # An impossible date is a ValueError.
+        raise yaml_error(_FILE, error) from None
+
+
+_DOWNLOADS = Path("resources/downloads")
+_AT_ONCE = 32
+_SECONDS_OF_FAILURE = 15
+
+
+class Downloads:
+    def __init__(self, found: Configuration) -> None:
+        project = Project(found.settings, found.datasets, found.studies, found.deposits)
+        self._sources = project.sources
+        self._knows_catalog = found.is_sound("download", "catalog")
+        self._downloader = Downloader(found.settings)
+        patience = self._downloader.patience  # A run may be set to wait far longer than a check.
+        self._downloader.patience = replace(patience, total=min(patience.total, PATIENCE))
+
+    def source(self, need: Need) -> Source:
+        return self._sources[Source.of(need.title, need.entry).key]
+
+    def local_file(self, need: Need) -> Path | None:
+        source = self.source(need)
+        if stored := self._downloader.stored(source, _DOWNLOADS / source.key):
+            return stored
+        mirrored = self._downloader.mirrored(source)
+        return mirrored[0] if mirrored else None
+
+    def ask(self, needs: Sequence[Need]) -> tuple[list[str], int]:
+        """The problems, and how many files were asked for."""
+        studies: dict[Source, list[str]] = {}
+        for need in needs:
+            source = self.source(need)
+            if self._knows_catalog or not source.accession:
+                studies.setdefault(source, []).extend(need.studies)
+        sources, problems, asked = list(studies), [], 0
+        deadline = time.monotonic() + _SECONDS_OF_FAILURE
+        while group := sources[asked : asked + _AT_ONCE]:
+            accounts = unreachable(self._downloader, [(it, _DOWNLOADS / it.key) for it in group])
+            problems += [
+                with_cost(accounts[it.key], studies[it]) for it in group if it.key in accounts
+            ]
+            asked += len(group)
+            if len(accounts) < len(group):
+                deadline = time.monotonic() + _SECONDS_OF_FAILURE
+            elif time.monotonic() > deadline:  # The network is down, and the rest would wait too.
+                break
+        return problems, asked
 
 
 def check_project(folder: Path, *, offline: bool = False) -> Findings:

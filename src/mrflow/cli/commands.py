@@ -13,7 +13,7 @@ from mrflow.runtime import few_threads, say
 
 def init(args: argparse.Namespace) -> None:
     """Write a project that uses the installed workflow."""
-    from mrflow.project.scaffold import init_project
+    from mrflow.project.shipped import init_project
 
     init_project(args.path, paper=args.paper)
     say(f"Wrote {args.path}. There, run `snakemake --cores 2 demo`, or read config/README.md.")
@@ -44,7 +44,7 @@ def clump(args: argparse.Namespace) -> None:
     """Print the lead variants of a GWAS, strongest first."""
     from mrflow.files.panel_paths import panel_files
     from mrflow.files.tsv import format_tsv
-    from mrflow.instruments.funnel import funnel_lines
+    from mrflow.instruments.attrition import funnel_lines
     from mrflow.instruments.leads import lead_variants, require_leads
     from mrflow.panel.parse import parse_panel
     from mrflow.panel.store import Panel
@@ -77,7 +77,7 @@ def estimate(args: argparse.Namespace) -> None:
     from mrflow.analysis.correlation_checks import side_by_side
     from mrflow.analysis.estimates import estimate_study
     from mrflow.files.tsv import format_tsv
-    from mrflow.instruments.funnel import funnel_lines, why_empty
+    from mrflow.instruments.attrition import funnel_lines, why_empty
     from mrflow.instruments.ready import read_ready
     from mrflow.multivariable.ready import chosen_exposures
 
@@ -106,7 +106,7 @@ def estimate(args: argparse.Namespace) -> None:
 
 def _estimate_jointly(args: argparse.Namespace, name: str, exposures: Sequence[str]) -> None:
     from mrflow.files.tsv import format_tsv
-    from mrflow.instruments.funnel import funnel_lines
+    from mrflow.instruments.attrition import funnel_lines
     from mrflow.multivariable.ready import read_joint
     from mrflow.multivariable.study import analyse_lone
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from mrflow.instruments.funnel import Funnel
+from mrflow.instruments.attrition import Funnel
 from mrflow.instruments.lookup import positions_in
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sources import Sources, at_rows

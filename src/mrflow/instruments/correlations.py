@@ -9,7 +9,7 @@ import polars as pl
 from mrflow.instruments import harmonise as alleles
 from mrflow.instruments.ancestry import panel_tells_strand
 from mrflow.instruments.candidates import Candidates
-from mrflow.instruments.table import CORRELATIONS, Locus
+from mrflow.instruments.selection import CORRELATIONS, Locus
 from mrflow.panel.standardise import standardised
 from mrflow.panel.store import Panel
 from mrflow.terms import LOCUS_BP

@@ -11,8 +11,8 @@ from mrflow.instruments.ancestry import strand_doubt
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.harmonise import Alleles, aligned_frequencies, harmonise, signs
 from mrflow.instruments.proxies import Proxy
+from mrflow.instruments.selection import INPUTS, INSTRUMENTS, SCALED_BY_PANEL, conformed
 from mrflow.instruments.sources import Sources
-from mrflow.instruments.table import INPUTS, INSTRUMENTS, SCALED_BY_PANEL, conformed
 from mrflow.sumstats.summary import BY_DESIGN
 
 

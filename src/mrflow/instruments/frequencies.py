@@ -9,8 +9,8 @@ import polars as pl
 from mrflow.instruments import harmonise as alleles
 from mrflow.instruments.ancestry import ALIKE, DIFFERENT, MINOR, MIRRORED
 from mrflow.instruments.recipe import Recipe
+from mrflow.instruments.selection import FREQUENCIES
 from mrflow.instruments.sources import Sources
-from mrflow.instruments.table import FREQUENCIES
 from mrflow.variants import minor_frequency
 
 _SAMPLE = 2000

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from mrflow import variants
+from mrflow.instruments.attrition import KEPT
 from mrflow.instruments.candidates import Candidates
-from mrflow.instruments.funnel import KEPT
 from mrflow.instruments.places import places_of
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sources import Sources

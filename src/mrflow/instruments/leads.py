@@ -7,7 +7,7 @@ import polars as pl
 
 from mrflow import variants
 from mrflow.errors import InputError
-from mrflow.instruments.funnel import INVARIANT_IN_PANEL, Funnel
+from mrflow.instruments.attrition import INVARIANT_IN_PANEL, Funnel
 from mrflow.instruments.harmonise import Alleles, aligned_frequencies, harmonise, signs
 from mrflow.instruments.locate import PanelIndex
 from mrflow.panel.clump import Strength, clump

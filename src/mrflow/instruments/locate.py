@@ -2,17 +2,76 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from mrflow.instruments.harmonise import NO_PAIR, other_alleles_from, pair_of
-from mrflow.instruments.liftover import Chain
+from mrflow.errors import InputError
+from mrflow.files.text import read_text
+from mrflow.instruments.harmonise import INDEL_PAIR, NO_PAIR, other_alleles_from, pair_of
 from mrflow.instruments.lookup import KeyIndex, SiteIndex
 from mrflow.sumstats.store import StoredGwas
 from mrflow.terms import CHROMOSOME_SPAN
-from mrflow.variants import COMPLEMENT, UNKNOWN, encode_ids
+from mrflow.variants import COMPLEMENT, UNKNOWN, encode_chromosomes, encode_ids
+
+
+class Chain:
+    """It maps places, as `mrflow.terms` defines them, with 1-based positions."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            blocks = _aligned_blocks(read_text(path))
+        except (ValueError, IndexError):
+            blocks = []
+        if not blocks:
+            raise InputError(path, "is not a chain file", "Give one in the UCSC chain format.")
+        names = ["source", "start", "size", "target", "first", "step"]
+        table = pl.DataFrame(blocks, schema=names, orient="row")
+        source, target = (
+            encode_chromosomes(table[name]).cast(pl.Int64) for name in ("source", "target")
+        )
+        table = (
+            table.with_columns(
+                start=source * CHROMOSOME_SPAN + pl.col("start"),
+                first=target * CHROMOSOME_SPAN + pl.col("first"),
+            )
+            .drop_nulls()
+            .sort("start")
+        )
+        self._start, self._size, self._first, self._step = (
+            table[name].to_numpy() for name in ("start", "size", "first", "step")
+        )
+        # The furthest end of all earlier blocks, to tell where two blocks claim one base.
+        self._earlier_end = np.r_[0, np.maximum.accumulate(self._start + self._size)[:-1]]
+
+    def lift(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The new places (0 unless exactly one block maps it), and whether the strand turns."""
+        block = (np.searchsorted(self._start, places, side="right") - 1).clip(min=0)
+        offset = places - self._start[block]
+        mapped = (offset >= 0) & (offset < self._size[block]) & (places >= self._earlier_end[block])
+        step = self._step[block]
+        return np.where(mapped, self._first[block] + step * offset, 0), mapped & (step < 0)
+
+
+def _aligned_blocks(text: str) -> list[tuple[str, int, int, str, int, int]]:
+    blocks = []
+    header: list[str] = []
+    for line in text.split("\n"):
+        fields = line.split()
+        if not fields or fields[0].startswith("#"):
+            continue
+        if fields[0] == "chain":
+            header, source_at, target_at = fields, int(fields[5]), int(fields[10])
+            continue
+        source, target, forward = header[2], header[7], header[9] == "+"
+        size, source_gap, target_gap = (*map(int, fields), 0, 0)[:3]
+        first = target_at + 1 if forward else int(header[8]) - target_at
+        blocks.append((source, source_at + 1, size, target, first, 1 if forward else -1))
+        source_at, target_at = source_at + size + source_gap, target_at + size + target_gap
+    return blocks
+
 
 MIN_ID_MATCHES = 20  # To judge the build from variants matched by ID.
 MIN_AGREEING_POSITIONS = 0.5
@@ -195,3 +254,39 @@ def _places(variants: pl.DataFrame) -> np.ndarray:
     if chrom.has_nulls() or pos.has_nulls():
         places[(chrom.is_null() | pos.is_null()).to_numpy()] = 0
     return places
+
+
+class Distinct(NamedTuple):
+    sites: np.ndarray  # Of the rows for one variant, all but the strongest have the site −1.
+    conflicts: np.ndarray  # Whether each row has a twin that disagrees on the effect.
+    finder: SiteIndex
+
+
+def without_spares(table: Located) -> Distinct:
+    index, conflicting = SiteIndex(table.sites, table.pairs), np.zeros(len(table.sites), dtype=bool)
+    rows = index.sharing_rows()
+    if len(rows) == 0:
+        return Distinct(table.sites, conflicting, index)
+    variant = ["site", "pair"]
+    shared = pl.DataFrame({"row": rows, "site": table.sites[rows], "pair": table.pairs[rows]})
+    shared = shared.filter(pl.len().over(variant) > 1)
+    if shared.is_empty():
+        return Distinct(table.sites, conflicting, index)
+    values = table.gwas.take(
+        shared["row"].to_numpy(), "effect", "other", "beta", "se", "eaf", "mlog10p"
+    )
+    aligned = pl.when(pl.col("effect") < pl.col("other")).then("beta").otherwise(-pl.col("beta"))
+    differ = (aligned.n_unique() > 1) | (pl.col("se").n_unique() > 1)
+    shared = (
+        shared.hstack(values)
+        .with_columns(abs_z=(pl.col("beta") / pl.col("se")).abs().fill_nan(None))
+        .sort("mlog10p", "abs_z", "effect", "beta", "se", "eaf", descending=True, nulls_last=True)
+        .with_columns(
+            first=pl.struct(variant).is_first_distinct(),
+            conflict=differ.over(variant) & (pl.col("pair") != INDEL_PAIR),
+        )
+    )
+    sites = table.sites.copy()
+    sites[shared.filter(~pl.col("first"))["row"].to_numpy()] = -1
+    conflicting[shared.filter("conflict")["row"].to_numpy()] = True
+    return Distinct(sites, conflicting, SiteIndex(sites, table.pairs))

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from mrflow.instruments.funnel import KEPT
-from mrflow.instruments.table import LOST_HITS, conformed
+from mrflow.instruments.attrition import KEPT
+from mrflow.instruments.selection import LOST_HITS, conformed
 
 # A variant that any other step removes was clumped, or was not wanted.
 LOSING_STEPS = ("read", "intersect", "harmonise", "panel", "proxy")

@@ -1,6 +1,8 @@
 """Reading instruments that are already harmonised and clumped: mrflow's own, or TwoSampleMR's."""
 
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -10,16 +12,110 @@ from mrflow.files.columns import SHORT_ROW, Kind, present
 from mrflow.files.delimited import DelimitedTable
 from mrflow.files.header import name_key
 from mrflow.files.text import text_blocks
-from mrflow.instruments import ready_checks as checks
 from mrflow.instruments import sample_size
-from mrflow.instruments.funnel import KEPT, Funnel
+from mrflow.instruments.attrition import KEPT, Funnel
 from mrflow.instruments.losses import lost_hits
 from mrflow.instruments.places import places_of
-from mrflow.instruments.ready_checks import PAIR_COLUMNS, REQUIRED, TRAIT_COLUMNS
-from mrflow.instruments.table import FATES, INPUTS, INSTRUMENTS, Selection, conformed
-from mrflow.sumstats import statistics
+from mrflow.instruments.selection import FATES, INPUTS, INSTRUMENTS, Selection, conformed
+from mrflow.sumstats import consistency, statistics
 from mrflow.sumstats.summary import MALFORMED
 from mrflow.terms import ROLES, TRAIT_ROLES
+
+REQUIRED = ["beta_exposure", "se_exposure", "beta_outcome", "se_outcome"]
+PAIR_COLUMNS = ("exposure", "outcome", "id_exposure", "id_outcome")
+# Columns that name a trait, but do not say which side it is on or do not belong to TwoSampleMR.
+TRAIT_COLUMNS = (
+    *("trait", "phenotype", "pheno", "protein"),
+    *("gwas.exposure", "gwas.outcome", "exposure_name", "outcome_name"),
+)
+_TELL_STUDIES_APART = (
+    "If it holds several studies, add or rename columns so that `exposure` and `outcome` columns "
+    "tell them apart."
+)
+_EFFECT_ALLELE = re.compile(r"(?i)(?<![a-z0-9])(effect[\W_]?allele|ea|a1)(?![a-z0-9])")
+# TwoSampleMR keeps a proxy's alleles beside the target's, and the other allele has many names.
+_OF_ANOTHER_VARIANT = re.compile(r"(?i)proxy|target|orig|non|other")
+
+
+def require_one_study(path: Path, rows: pl.DataFrame) -> None:
+    require_one_pair(
+        path, rows, TRAIT_COLUMNS, f"{_TELL_STUDIES_APART} If not, remove that column."
+    )
+
+
+def is_true(path: Path, flags: pl.Series) -> pl.Expr:
+    words = flags.str.to_uppercase()
+    true, false = ["TRUE", "T", "1", "1.0", "YES", "Y"], ["FALSE", "F", "0", "0.0", "NO", "N"]
+    if len(odd := flags.filter(~words.is_in(true + false))):
+        raise InputError(path, f"has '{odd[0]}' under mr_keep", "Write TRUE or FALSE.")
+    return pl.lit(words.is_in(true))
+
+
+def require_one_pair(path: Path, rows: pl.DataFrame, columns: Sequence[str], remedy: str) -> None:
+    for name in columns:
+        if name in rows.columns and len(traits := rows[name].drop_nulls().unique().sort()) > 1:
+            raise InputError(path, f"has both '{traits[0]}' and '{traits[1]}' under {name}", remedy)
+
+
+def allele_columns(names: Sequence[str], traits: Collection[str]) -> list[int]:
+    """Those of an effect allele, however a merge named them, but not that of an unused trait."""
+    betas = (re.fullmatch(r"(?i)beta[\W_](.+)", name) for name in names)
+    used = {*map(name_key, traits), "exposure", "outcome", "x", "y"}
+    unused = {name_key(it[1]) for it in betas if it} | {"selection", "panel"}
+    unused -= used
+    found = []
+    for at, name in enumerate(names):
+        rest, count = _EFFECT_ALLELE.subn("", name, count=1)
+        if count and name_key(rest) not in unused and not _OF_ANOTHER_VARIANT.search(rest):
+            found.append(at)
+    return found
+
+
+def require_harmonised(path: Path, rows: pl.DataFrame) -> None:
+    """Of the columns that `allele_columns` found, only cells that hold bases, or I or D, count."""
+    cells = pl.col("^allele_.*$").str.to_uppercase()
+    if (
+        alleles := rows.select(pl.when(cells.str.contains("^([ACGT]+|[ID])$")).then(cells))
+    ).width > 1:
+        kinds = alleles.select(pl.concat_list(pl.all()).list.drop_nulls().list.n_unique())
+        if differing := (kinds.to_series() > 1).sum():
+            cause = (
+                f"has {differing} rows whose exposure and outcome effects are for different alleles"
+            )
+            raise InputError(path, cause, "Harmonise it first, or give mrflow the GWAS files.")
+
+
+def require_plausible(path: Path, rows: pl.DataFrame) -> None:
+    for role in ROLES:
+        own = _columns_of(rows, role)
+        if not own["p"].fill_nan(None).is_between(0, 1).all():
+            remedy = f"If they are −log10 p, call the column mlog10p_{role}."
+            raise InputError(path, f"the {role} p-values are not all between 0 and 1", remedy)
+        if role != "selection" and consistency.are_odds_ratios(own):
+            cause = f"the {role} effect is given as beta, but {consistency.LIKE_ODDS_RATIOS}"
+            raise InputError(path, cause, "Give log odds, with their standard errors.")
+
+
+def require_distinct(path: Path, rows: pl.DataFrame) -> None:
+    if (twice := rows.drop_nulls("snp").filter(pl.col("snp").is_duplicated())).height:
+        cause = f"lists {twice['snp'][0]} more than once, with different effects"
+        remedy = f"{_TELL_STUDIES_APART} If not, keep one row for each variant."
+        raise InputError(path, cause, remedy)
+
+
+def _columns_of(rows: pl.DataFrame, role: str) -> pl.DataFrame:
+    """One GWAS's statistics, under the names that `sumstats` uses."""
+    names = {f"{name}_{role}": name for name in ("mlog10p", "p", "beta", "se")}
+    own = statistics.with_columns_or_null(rows, *names).rename(names)
+    return own if role == "selection" else own.drop("p_text", strict=False)
+
+
+def mlog10p_of(rows: pl.DataFrame, role: str) -> pl.Series:
+    derived = statistics.with_missing_p_from_z(
+        statistics.with_mlog10p(_columns_of(rows, role)), Counter()
+    )
+    return derived["mlog10p"].alias(f"mlog10p_{role}")
+
 
 _TEXT = (
     *("snp", "chrom", "effect_allele", "other_allele", "mr_keep"),
@@ -48,13 +144,13 @@ def read_ready(path: Path, blocks: Iterable[bytes] | None = None) -> dict[str, S
     rows, malformed = read_columns(open_ready(path, blocks))
     keys = [name for name in PAIR_COLUMNS if name in rows.columns and rows[name].count()]
     if not keys or all(rows[key].drop_nulls().n_unique() == 1 for key in keys):
-        checks.require_one_study(path, rows)
+        require_one_study(path, rows)
         return {"": ready_selection(path, rows, malformed)}
     groups = rows.partition_by(keys, maintain_order=True)
     names = keys[:2] if rows.n_unique(keys[:2]) == len(groups) else keys
     selections = {}
     for group in groups:
-        checks.require_one_study(path, group)
+        require_one_study(path, group)
         name = " | ".join(map(str, group.select(names).row(0)))
         selections[name] = ready_selection(path, group, malformed)
         malformed = 0  # They belong to no pair, and are counted once.
@@ -88,7 +184,7 @@ def read_columns(
         name: next((keys.index(key) for key in options if key in keys), None)
         for name, options in _NAMES.items()
     } | dict(more or {})
-    found |= {f"allele_{at}": at for at in checks.allele_columns(table.names, exposures)}
+    found |= {f"allele_{at}": at for at in allele_columns(table.names, exposures)}
     if absent := [name for name in REQUIRED if found[name] is None]:
         remedy = "Give an instruments.tsv, or a table from TwoSampleMR's harmonise_data()."
         if sum(key.startswith("beta") for key in keys) > 2:
@@ -122,9 +218,7 @@ def ready_selection(
         listed = listed.with_columns(snp=pl.format("row{}", pl.col("key") + 1))
     rows = _usable(path, listed, funnel)
 
-    listed = _with_sample_sizes(
-        listed.with_columns(checks.mlog10p_of(listed, role) for role in ROLES)
-    )
+    listed = _with_sample_sizes(listed.with_columns(mlog10p_of(listed, role) for role in ROLES))
     listed = listed.drop("beta_selection", "se_selection", strict=False)  # Its allele is not known.
     is_kept = pl.col("key").is_in(rows["key"].implode())
     rows = listed.filter(is_kept)
@@ -154,17 +248,17 @@ def _usable(path: Path, rows: pl.DataFrame, funnel: Funnel) -> pl.DataFrame:
         return rows.filter(passes)
 
     if "mr_keep" in rows.columns:
-        rows = keep(rows, "read", "not marked mr_keep", checks.is_true(path, rows["mr_keep"]))
+        rows = keep(rows, "read", "not marked mr_keep", is_true(path, rows["mr_keep"]))
     usable = pl.all_horizontal(pl.col(REQUIRED).is_finite()) & (
         pl.min_horizontal("se_exposure", "se_outcome") > 0
     )
     rows = keep(rows, "read", "an effect missing, or an SE zero, negative or missing", usable)
-    checks.require_harmonised(path, rows)
-    checks.require_plausible(path, rows)
+    require_harmonised(path, rows)
+    require_plausible(path, rows)
     rows = keep(rows, "read", "a row of totals", ~_IS_TOTAL)
     is_first = pl.col("snp").is_null() | pl.struct("snp", *REQUIRED).is_first_distinct()
     rows = keep(rows, "repeats", "further rows for one variant", is_first)
-    checks.require_distinct(path, rows)
+    require_distinct(path, rows)
     return rows
 
 

@@ -8,19 +8,19 @@ import polars as pl
 
 from mrflow.instruments import filters
 from mrflow.instruments import harmonise as alleles
-from mrflow.instruments.absence import remove_absent, remove_outside_panel
 from mrflow.instruments.ancestry import strand_doubt
+from mrflow.instruments.attrition import INVARIANT_IN_PANEL, Funnel
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.correlations import correlated_pairs, find_in_panel, loci_of
 from mrflow.instruments.describe import describe_inputs, describe_instruments
+from mrflow.instruments.filters import remove_absent, remove_outside_panel
 from mrflow.instruments.frequencies import compare_frequencies
-from mrflow.instruments.funnel import INVARIANT_IN_PANEL, Funnel
 from mrflow.instruments.hits import OTHER_ALLELE, find_hits, trace_hits, with_clumps
 from mrflow.instruments.losses import lost_hits
 from mrflow.instruments.proxies import Proxies
 from mrflow.instruments.recipe import Recipe
+from mrflow.instruments.selection import FATES, Selection, conformed
 from mrflow.instruments.sources import Sources, at_rows
-from mrflow.instruments.table import FATES, Selection, conformed
 from mrflow.panel.clump import Trial, clump
 from mrflow.sumstats.statistics import ROUNDING
 from mrflow.sumstats.summary import BY_DESIGN

@@ -10,9 +10,7 @@ import polars as pl
 
 from mrflow.files.parallel import in_threads
 from mrflow.instruments.harmonise import Alleles
-from mrflow.instruments.liftover import Chain
-from mrflow.instruments.locate import Located, PanelIndex, Strays
-from mrflow.instruments.repeats import Distinct, without_spares
+from mrflow.instruments.locate import Chain, Distinct, Located, PanelIndex, Strays, without_spares
 from mrflow.panel.clump import Strength
 from mrflow.panel.store import Panel
 from mrflow.sumstats.store import StoredGwas

@@ -9,7 +9,7 @@ import polars as pl
 
 from mrflow.analysis.measurement import Overlap, overlap_row
 from mrflow.analysis.names import CORRELATED, NOTHING_DONE
-from mrflow.instruments.table import OVERLAP
+from mrflow.instruments.selection import OVERLAP
 
 KEPT_TO_HITS = "a multivariable study is not split, and keeps to significant variants instead"
 _LEAST_EIGENVALUE = 0.01

@@ -10,7 +10,7 @@ from mrflow.estimators.multivariable import raps, regression
 from mrflow.estimators.multivariable.equations import Equations
 from mrflow.estimators.multivariable.model import JointEffects
 from mrflow.estimators.tails import chi2_tail
-from mrflow.instruments.funnel import why_empty
+from mrflow.instruments.attrition import why_empty
 from mrflow.multivariable.errors import Errors
 from mrflow.multivariable.table import JointSelection
 

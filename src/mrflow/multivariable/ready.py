@@ -10,9 +10,9 @@ import polars as pl
 
 from mrflow.errors import InputError
 from mrflow.files.header import name_key
-from mrflow.instruments import ready_checks
+from mrflow.instruments import ready as ready_checks
 from mrflow.instruments.ready import open_ready, read_columns, ready_selection
-from mrflow.instruments.table import INSTRUMENTS, conformed
+from mrflow.instruments.selection import INSTRUMENTS, conformed
 from mrflow.multivariable.table import JointSelection
 from mrflow.runtime import say
 

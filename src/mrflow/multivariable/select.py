@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from mrflow.instruments.absence import remove_absent
 from mrflow.instruments.describe import describe_inputs, describe_instruments
+from mrflow.instruments.filters import remove_absent
 from mrflow.instruments.frequencies import compare_frequencies
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.select import align_outcome, conclude, sift

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from mrflow.estimators.multivariable.model import JointEffects
-from mrflow.instruments.table import Selection
+from mrflow.instruments.selection import Selection
 
 
 class JointSelection(NamedTuple):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mrflow.errors import ArgumentError
 from mrflow.files.panel_paths import panel_files
-from mrflow.instruments.funnel import funnel_lines
+from mrflow.instruments.attrition import funnel_lines
 from mrflow.instruments.leads import lead_variants, require_leads
 from mrflow.notebook.frames import flat, held_gwas
 from mrflow.panel.parse import parse_panel

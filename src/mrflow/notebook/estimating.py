@@ -12,7 +12,7 @@ from mrflow.analysis.results import HeldResults, about_lone_table
 from mrflow.analysis.study import analyse_ready
 from mrflow.analysis.warnings import warnings_of
 from mrflow.errors import ArgumentError
-from mrflow.instruments.funnel import funnel_lines
+from mrflow.instruments.attrition import funnel_lines
 from mrflow.instruments.ready import read_ready
 from mrflow.multivariable.ready import chosen_exposures, read_joint
 from mrflow.multivariable.study import analyse_lone

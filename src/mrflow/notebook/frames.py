@@ -12,7 +12,7 @@ from mrflow.analysis.loss_checks import FATES_NOTE
 from mrflow.errors import ArgumentError, MrflowWarning
 from mrflow.files.columns import DTYPES, Kind, from_text
 from mrflow.files.header import name_key
-from mrflow.instruments.ready_checks import PAIR_COLUMNS, TRAIT_COLUMNS
+from mrflow.instruments.ready import PAIR_COLUMNS, TRAIT_COLUMNS
 from mrflow.runtime import say
 from mrflow.sumstats.alleles import is_per_cent
 from mrflow.sumstats.normalise import SCHEMA, normalise

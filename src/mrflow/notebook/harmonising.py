@@ -7,9 +7,9 @@ import polars as pl
 from mrflow.analysis.results import HeldResults, about_lone_table
 from mrflow.analysis.warnings import file_warnings
 from mrflow.errors import ArgumentError
+from mrflow.instruments.attrition import funnel_lines
 from mrflow.instruments.describe import describe_inputs, describe_instruments
 from mrflow.instruments.frequencies import compare_frequencies
-from mrflow.instruments.funnel import funnel_lines
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.select import sift
 from mrflow.instruments.sources import Sources

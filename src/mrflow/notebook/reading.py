@@ -7,7 +7,7 @@ import pandas as pd
 import polars as pl
 
 from mrflow.errors import ArgumentError
-from mrflow.project.families import is_family
+from mrflow.project.design import is_family
 from mrflow.project.schema import validated
 from mrflow.runtime import few_threads, say
 from mrflow.sumstats.printing import readable_batches

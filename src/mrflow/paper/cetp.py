@@ -9,8 +9,8 @@ import polars as pl
 from mrflow.analysis.sets import effects_of, instrument_sets
 from mrflow.estimators.raps import RapsFamily
 from mrflow.files.tsv import read_tsv
-from mrflow.instruments.funnel import failure_of
-from mrflow.instruments.table import read_instruments
+from mrflow.instruments.attrition import failure_of
+from mrflow.instruments.selection import read_instruments
 
 # rs247616 lies at 16:56,989,590 on GRCh37. Other GWAS or panels may give the locus another lead.
 _AT_CETP = (pl.col("snp") == "rs247616") | (

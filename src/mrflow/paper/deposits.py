@@ -10,7 +10,7 @@ import rdata
 
 from mrflow.errors import InputError
 from mrflow.instruments.ready import open_ready, read_columns, ready_selection
-from mrflow.instruments.table import Selection
+from mrflow.instruments.selection import Selection
 
 _ZERO_P = "given a selection p of 0, outside the paper's interval (0, 1)"
 

@@ -2,14 +2,145 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
+from mrflow.analysis.results import StudyResults
 from mrflow.analysis.route_results import RouteResults
-from mrflow.paper import causes
+from mrflow.analysis.sets import effects_of, instrument_sets
+from mrflow.estimators.simex import egger_simex
 from mrflow.paper.catalogue import SIMULATED_STUDY
-from mrflow.paper.computed import Computed, from_simulation, from_study
 from mrflow.paper.printed import Printed
+from mrflow.terms import Z_95
+
+PAPER_DRAWS = 1000  # Its replicates. It does not state its resamples, which are taken as the same.
+_SIMEX_RERUNS = 20
+
+
+class Computed(NamedTuple):
+    value: float
+    noise: float = 0.0  # The standard deviation of the difference between two runs.
+    shift_in_se: float = math.nan  # Of an estimate, from the printed one.
+
+
+def from_simulation(printed: Printed, summary: pl.DataFrame) -> Computed:
+    metric = printed.quantity.removesuffix("_percent")
+    rows = summary.filter(setting=printed.study, method=printed.method)
+    value, error, replicates = rows.select(metric, f"{metric}_mcse", "replicates").row(0)
+    if error is None:
+        return Computed(math.nan)
+    unit = 1 if metric == printed.quantity else 100
+    return Computed(unit * value, unit * error * math.sqrt(1 + replicates / PAPER_DRAWS))
+
+
+def from_study(printed: Printed, study: StudyResults, resamples: int) -> Computed:
+    instruments, method, quantity = str(printed.instruments), printed.method, printed.quantity
+    if quantity == "n_snps":
+        return Computed(study.fit(instruments).n_snps)
+    if method == "prior":
+        return Computed(study.value("priors", quantity, instruments=instruments))
+    if quantity == "heterogeneity_p":
+        return Computed(study.value("heterogeneity", "p", weights="mle"))
+    fit = study.fit(instruments, method)
+    if not fit.ok:
+        return Computed(math.nan)
+
+    beta_noise = se_noise = 0.0
+    if method == "weighted_median":
+        se_noise = fit.se * math.sqrt((1 / resamples + 1 / PAPER_DRAWS) / 2)
+    elif method == "egger_simex":
+        beta_noise, se_noise = _simex_noise(study, instruments) * math.sqrt(
+            1 + PAPER_DRAWS / resamples
+        )
+    if quantity == "se":
+        return Computed(fit.se, se_noise)
+
+    side = {"low": -1, "high": 1}.get(quantity.rpartition("_")[2], 0)
+    slope, noise = fit.beta + side * Z_95 * fit.se, math.hypot(beta_noise, side * Z_95 * se_noise)
+    if quantity.startswith("odds_ratio"):
+        return Computed(
+            math.exp(slope), math.exp(slope) * noise, (slope - math.log(printed.value)) / fit.se
+        )
+    unit = 100 if quantity.startswith("risk_percent") else 1
+    return Computed(unit * slope, unit * noise, (slope - printed.value / unit) / fit.se)
+
+
+@cache
+def _simex_noise(study: StudyResults, instruments: str) -> np.ndarray:
+    effects = effects_of(instrument_sets(study.table("instruments"))[instruments])
+    fits = [
+        egger_simex(effects, draws=PAPER_DRAWS, rng=np.random.default_rng(seed))
+        for seed in range(_SIMEX_RERUNS)
+    ]
+    return np.nanstd([(fit.beta, fit.se) for fit in fits], axis=0, ddof=1)
+
+
+UNEXPLAINED = "unexplained"
+_OTHER_INPUTS = {
+    "cad_cad": "the authors selected on UK Biobank round 1",
+    "bmi_cad": "the authors used UK Biobank round 1 and the 2013 Metabochip outcome",
+    "bmi_is": "the authors used UK Biobank round 1",
+}
+
+
+def cause_from_gwas(printed: Printed) -> str:
+    return "; ".join(
+        filter(None, ("the instruments are not the authors'", _OTHER_INPUTS.get(printed.study)))
+    )
+
+
+def cause_from_deposit(printed: Printed, computed: float, study: StudyResults) -> str:
+    instruments = str(printed.instruments)
+    fit = study.fit(instruments, printed.method)
+    if printed.method == "prior" and math.isnan(
+        study.value("priors", "p1", instruments=instruments)
+    ):
+        if printed.quantity == "p1":
+            return "one component fits, so p1 is not identified"
+        if study.fit(instruments).n_snps < 10:
+            return "one component fits these few SNPs, so the second is not identified"
+    if (
+        fit.n_snps == 2
+        and not fit.ok
+        and printed.gap(getattr(study.fit(instruments, "ivw"), printed.quantity)) == 0
+    ):
+        return "the method needs three SNPs; the printed value is IVW"
+    if (
+        printed.quantity == "heterogeneity_p"
+        and printed.gap(shrunk := study.value("heterogeneity", "p", weights="shrinkage")) == 0
+    ):
+        return (
+            f"the printed value fits the test with shrinkage weights (p = {shrunk:.1g}), where the "
+            "other 13 fit MLE weights"
+        )
+    if printed.gap(computed) < 0.35 * 10**-printed.decimals and printed.quantity != "n_snps":
+        return "next to a rounding boundary, where a solver's tolerance decides the last digit"
+    if printed.quantity == "odds_ratio_low" and fit.ok and printed.study == "tg_cad":
+        implied = math.exp(round(fit.beta, 3) - Z_95 * round(fit.se, 3))
+        return f"probably a misprint: the paper's own appendix estimate and SE give {implied:.2f}"
+    return UNEXPLAINED
+
+
+def cause_in_simulation(printed: Printed) -> str:
+    """From the trials in benchmarks/simulation_trials.py."""
+    causes = []
+    if printed.method.startswith("egger"):
+        causes.append("the printed Egger results lie nearer to regressions with no orientation")
+    if printed.study in ("ALL", "STR", "WKS"):
+        causes.append("the printed bias appears only if the outlier always opposes the effect")
+    if (
+        printed.method.startswith("raps")
+        and printed.study != "EXP"
+        and printed.quantity in ("rmse", "power_percent")
+    ):
+        causes.append(
+            "the printed precision needs the fitted tau2 (9.0e-6), or one strong draw of gamma"
+        )
+    return f"partly explained: {'; '.join(causes)}" if causes else UNEXPLAINED
+
 
 STANDARD_ERRORS = 3
 NOT_COMPUTED = "not_computed"
@@ -42,14 +173,14 @@ def score(
                 cause = f"{SIMULATED_STUDY} has no instruments to simulate from"
             elif simulation is not None:
                 computed = from_simulation(printed, simulation)
-                cause = causes.cause_in_simulation(printed)
+                cause = cause_in_simulation(printed)
         elif study is not None:
             computed = from_study(printed, study, resamples)
             from_gwas = results.route == "gwas"
             cause = (
-                causes.cause_from_gwas(printed)
+                cause_from_gwas(printed)
                 if from_gwas
-                else causes.cause_from_deposit(printed, computed.value, study)
+                else cause_from_deposit(printed, computed.value, study)
             )
 
         gap, tolerance = printed.gap(computed.value), STANDARD_ERRORS * computed.noise

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
-from mrflow.analysis.names import HEADLINE
+from mrflow.analysis.names import HEADLINE, raps_name
 from mrflow.analysis.results import Fit, StudyResults
 from mrflow.analysis.route_results import RouteResults
 from mrflow.files.tsv import read_tsv
 from mrflow.paper.catalogue import GROUPS, SIMULATED_STUDY, TITLES
-from mrflow.paper.simulation_table import simulation_table
 from mrflow.report import words
 from mrflow.report.table import BLUE_NOTE, Cell, Table, interval_cell
 from mrflow.report.tables import detailed_table
@@ -157,4 +156,59 @@ def _cetp(results: RouteResults, fits: pl.DataFrame | None) -> Table:
             for row in rows.select("n_snps", "beta", "se", "ci_low", "ci_high").rows(named=True)
         )
         table.add(*heading, variant or "none found", *cells)
+    return table
+
+
+_SIMULATED_METHODS = {
+    "egger": "MR-Egger",
+    "egger_simex": "Egger (SIMEX)",
+    "weighted_median": "Wtd. median",
+    raps_name("mle"): "RAPS (MLE)",
+    HEADLINE: "RAPS (shrinkage)",
+    "egger_unoriented": "Egger (unoriented)",
+}
+
+
+def simulation_table(summary: pl.DataFrame | None, source: StudyResults | None) -> Table:
+    """`source` is the study whose standard errors the simulation takes."""
+    caption = (
+        "Simulation, with Monte Carlo standard errors in brackets. The true effect is 0.2, or 0 "
+        "in NUL. NOO: no outlier. ALL, STR, WKS: all, strong and weak SNPs, with one outlier. "
+        "EXP: Laplace effect sizes. Power is the share of 95% intervals that exclude 0."
+    )
+    if summary is None:
+        caption += " Its studies are not in this design."
+    elif summary.is_empty():
+        caption += f" It was not run, because it needs the instruments of {SIMULATED_STUDY}."
+    table = Table(
+        "simulation",
+        caption,
+        ["Metric", *_SIMULATED_METHODS.values()],
+    )
+    if source is not None and source.failure is not None:
+        table.add_failed()
+    for rows in summary.partition_by("setting", maintain_order=True) if summary is not None else ():
+        by_method = {row["method"]: row for row in rows.iter_rows(named=True)}
+        first = rows.row(0, named=True)
+        table.section(
+            f"{first['setting']} ({first['n_snps']} SNPs, "
+            f"{first['replicates'] + first['failed']:,} replicates)"
+        )
+        for title, metric, form in (
+            ("Mean", "mean", ".3f"),
+            ("RMSE", "rmse", ".3f"),
+            ("Coverage", "coverage", ".1%"),
+            ("Power", "power", ".1%"),
+        ):
+            pairs = (
+                (by_method[method][metric], by_method[method][f"{metric}_mcse"])
+                for method in _SIMULATED_METHODS
+            )
+            table.add(
+                title,
+                *(
+                    words.ABSENT if error is None else f"{value:{form}} ({error:{form}})"
+                    for value, error in pairs
+                ),
+            )
     return table

@@ -9,7 +9,7 @@ from mrflow.errors import InputError
 from mrflow.files.patterns import files_by_trait
 from mrflow.planning.jobs import File, Job, existing
 from mrflow.planning.studies import StudyPlan
-from mrflow.project.families import families_of, has_file_for_each
+from mrflow.project.design import families_of, has_file_for_each
 from mrflow.project.project import Entry, Project
 
 Members = dict[str, list[Path]]  # The files of each trait.

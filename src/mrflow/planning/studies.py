@@ -8,7 +8,7 @@ from mrflow.files.panel_paths import panel_files
 from mrflow.paper import catalogue
 from mrflow.planning.jobs import File, Job, existing, files_of
 from mrflow.project.configuration import DEFAULT_PANEL
-from mrflow.project.families import has_file_for_each, is_family
+from mrflow.project.design import has_file_for_each, is_family
 from mrflow.project.project import Entry, Project
 
 _LARGE_BYTES = 30_000_000

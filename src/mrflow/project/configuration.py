@@ -8,9 +8,14 @@ from typing import Any
 
 from mrflow.errors import InputError
 from mrflow.files.versions import require_known_format
-from mrflow.project.design import Defined, Study, read_design
-from mrflow.project.families import entry_faults, row_faults
-from mrflow.project.multivariable import multivariable_faults
+from mrflow.project.design import (
+    Defined,
+    Study,
+    entry_faults,
+    multivariable_faults,
+    read_design,
+    row_faults,
+)
 from mrflow.project.regions import REGION_FORM, region_faults
 from mrflow.project.schema import load_schema, read_yaml, validated, with_faults
 from mrflow.project.shipped import ROOT

@@ -1,16 +1,21 @@
 """The study design table."""
 
+import csv
+import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mrflow.errors import InputError, suggest
-from mrflow.project.design_rows import design_rows
+from mrflow.errors import InputError, closest, suggest
+from mrflow.files.header import MISSING, PADDING, find_header, name_key, split_line
+from mrflow.files.patterns import TRAIT
+from mrflow.files.text import read_text, text_blocks
 from mrflow.project.regions import REGION_FORM, region_faults
-from mrflow.project.schema import with_faults
-from mrflow.terms import CHOICES
+from mrflow.project.schema import load_schema, with_faults
+from mrflow.terms import CHOICES, ROLES, TRAIT_ROLES
 
 # For datasets, panels and deposits: the names that exist (None if that is unknown), and where.
 Defined = dict[str, tuple[Collection[str] | None, str]]
@@ -126,3 +131,159 @@ def _study(
     if set(names_in(row.get("selection"))) == set(names_in(row.get("exposure"))):
         row["selection"] = None
     return Study(**row)
+
+
+_REQUIRED_COLUMNS = ("study", *ROLES)
+_FRACTIONS = {"r2", "error_correlation", "max_p", "min_maf", "proxy_r2"}  # Commas are decimal.
+
+
+def design_rows(path: Path, problems: list[InputError]) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row's line number and filled cells. It raises only where it cannot read on."""
+    known = load_schema("studies")["properties"]
+    by_key = {name_key(column): column for column in known}
+
+    def as_known(name: str) -> str:
+        return by_key.get(name_key(name), name_key(name))
+
+    lines = read_text(path).split("\n")
+    header = find_header(lines, lambda name: name_key(name) in by_key)
+    names = list(map(as_known, header.names)) if header else []
+    columns = _columns(path, names, known, problems)
+    if header is None or not set(columns) >= set(_REQUIRED_COLUMNS):
+        raise InputError(
+            path, "lacks a required column", f"Its header needs {', '.join(_REQUIRED_COLUMNS)}."
+        )
+
+    for line, cells in _records(path, lines, header.line + 1, header.separator):
+        is_header = list(map(as_known, cells[: len(names)])) == names
+        if not any(cells) or cells[0].startswith("#") or is_header:
+            continue
+        if any(cells[len(names) :]):
+            remedy = "Separate cells as the header does, and quote a cell that holds the separator."
+            problems.append(InputError(path, f"line {line} has more cells than the header", remedy))
+        elif len(cells) == 1 and len(spaced := cells[0].split()) > 1:
+            cause = f"line {line} ({spaced[0]}) is not separated as the header is"
+            problems.append(InputError(path, cause, f"Put {header.separator!r} between its cells."))
+        else:
+            filled = {
+                column: cell
+                for column, cell in zip(columns, cells, strict=False)
+                if column and cell.upper() not in MISSING
+            }
+            for column in filled.keys() & _FRACTIONS:
+                filled[column] = filled[column].replace(",", ".").replace("−", "-")
+            yield line, filled
+
+
+def _columns(
+    path: Path, names: list[str], known: Collection[str], problems: list[InputError]
+) -> list[str]:
+    """What each column is read as, or "" if it is not read."""
+    columns: list[str] = []
+    if not any(name in known for name in names):  # Then it is no header at all.
+        return columns
+    for name in names:
+        column = name
+        if name and name not in known:
+            cause = f"the column '{name}' is unknown"
+            problems.append(InputError(path, cause, suggest(name, known)))
+            # No row can do without these, so a misspelt one is read as it was meant.
+            vital = {*_REQUIRED_COLUMNS, "instruments"} - {*names, *columns}
+            column = closest(name, vital) or ""
+        elif name and name in columns:
+            problems.append(InputError(path, f"the column '{name}' is repeated", "Remove one."))
+            column = ""
+        columns.append(column)
+    return columns
+
+
+def _records(
+    path: Path, lines: list[str], start: int, separator: str
+) -> Iterator[tuple[int, list[str]]]:
+    if separator == PADDING:
+        yield from ((at + 1, split_line(lines[at], separator)) for at in range(start, len(lines)))
+        return
+    # Comments are blanked first, or a quote in one would swallow the rows below.
+    text = "\n".join("" if line.lstrip().startswith("#") else line for line in lines[start:])
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(cell.count(separator) >= 3 and "\n" in cell for cell in cells):
+                raise csv.Error("a quote is never closed")
+            yield start + reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error as error:
+        raise InputError(
+            path, f"before line {start + reader.line_num + 1}: {error}", "Mend that row."
+        ) from None
+
+
+Datasets = Mapping[str, Mapping[str, Any]]
+
+
+def is_family(entry: Mapping[str, Any]) -> bool:
+    return "traits" in entry or has_file_for_each(entry)
+
+
+def has_file_for_each(entry: Mapping[str, Any]) -> bool:
+    return TRAIT in entry.get("path", "")
+
+
+def families_of(study: Study, datasets: Datasets) -> dict[str, str]:
+    """By role. A row that has any is a screen."""
+    names = {role: getattr(study, role) for role in TRAIT_ROLES if not study.instruments}
+    return {role: name for role, name in names.items() if is_family(datasets.get(name, {}))}
+
+
+def entry_faults(datasets: Datasets) -> Iterator[tuple[str, str]]:
+    """The cause and the remedy of each."""
+    for name, entry in datasets.items():
+        if "traits" in entry and has_file_for_each(entry):
+            yield f"dataset '{name}' has both `traits` and {TRAIT} in its `path`", "Keep one."
+        if "regions" in entry and not is_family(entry):
+            remedy = "Give it `traits`, or use the design's column `region`."
+            yield f"dataset '{name}' has `regions`, but is no family", remedy
+
+
+def row_faults(study: Study, datasets: Datasets) -> Iterator[tuple[str, str]]:
+    for name in (*study.selections, *study.exclude):
+        if is_family(datasets.get(name, {})):
+            cause = f"study '{study.study}' has the family '{name}' as its selection or exclude"
+            yield cause, "Only the exposure and the outcome can be families."
+
+
+def member_entry(entry: Mapping[str, Any], trait: str) -> dict[str, Any]:
+    """The entry of one member, as a dataset of its own."""
+    own = {key: value for key, value in entry.items() if key not in ("traits", "regions", "trait")}
+    if "traits" in entry:
+        own["where"] = entry.get("where", {}) | {entry["traits"]: trait}
+    else:
+        own["path"] = entry["path"].replace(TRAIT, trait)
+    return own | {"label": trait}
+
+
+def is_multivariable(study: Study) -> bool:
+    """Beside a ready table of one exposure, words with a comma are only its caption."""
+    if len(study.exposures) < 2:
+        return False
+    if study.instruments and "exposure" not in study.exposures:
+        with suppress(InputError):  # Its job will say what is wrong.
+            head = next(text_blocks(Path(study.instruments).expanduser()), b"")[:100_000]
+            return not re.search(rb"(?i)\bbeta[._ -]?exposure(?![\w.])", head)
+    return True
+
+
+def multivariable_faults(study: Study, datasets: Datasets) -> Iterator[tuple[str, str]]:
+    """The cause and the remedy of each."""
+    name = f"study '{study.study}'"
+    if not is_multivariable(study):
+        if len(study.selections) > 1 and not study.instruments:
+            yield f"{name} has several selection GWAS, but one exposure", "Keep one."
+        return
+    if any(is_family(datasets.get(dataset, {})) for dataset in study.datasets):
+        yield f"{name} has both several exposures and a family", "Give each trait a row."
+    if {study.outcome, "outcome"} & set(study.exposures):
+        cause = f"{name} has an exposure that is its outcome, or is called 'outcome'"
+        yield cause, "Remove it, or rename it."
+    for column in ("steiger_filter", "published"):
+        if getattr(study, column):
+            yield f"{name} has several exposures, and `{column}` is for one", "Empty that cell."

@@ -11,9 +11,7 @@ from mrflow.download.source import Source
 from mrflow.errors import ConfigurationError
 from mrflow.files.catalog_meta import meta_file
 from mrflow.project.configuration import DEFAULT_PANEL, Entry, read_configuration
-from mrflow.project.design import Study
-from mrflow.project.families import families_of, is_family
-from mrflow.project.multivariable import is_multivariable
+from mrflow.project.design import Study, families_of, is_family, is_multivariable
 from mrflow.project.shipped import ROOT
 from mrflow.terms import CHOICES
 

@@ -1,7 +1,7 @@
 """What a study found, in a plain sentence."""
 
 from mrflow.analysis.results import Fit, JointResults, StudyResults
-from mrflow.instruments.table import SCALED_BY_PANEL
+from mrflow.instruments.selection import SCALED_BY_PANEL
 from mrflow.report import words
 
 _QUANTITIES = {

@@ -9,7 +9,7 @@ from mrflow import __version__
 from mrflow.analysis.names import CORRECTED, IVW_CORRELATED
 from mrflow.analysis.results import StudyResults
 from mrflow.instruments.places import places_of
-from mrflow.instruments.table import SCALED_BY_PANEL
+from mrflow.instruments.selection import SCALED_BY_PANEL
 from mrflow.report import words
 from mrflow.report.answers import unit_of
 from mrflow.report.overlap import overlap_sentences

@@ -10,7 +10,7 @@ from mrflow import __version__
 from mrflow.analysis.names import CORRECTED
 from mrflow.analysis.results import Fit
 from mrflow.analysis.route_results import ScreenResults
-from mrflow.project.families import member_entry
+from mrflow.project.design import member_entry
 from mrflow.report import words
 from mrflow.report.methods import RAPS
 from mrflow.report.selection_methods import uncounted_selection_sentences

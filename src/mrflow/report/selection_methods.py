@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mrflow.analysis.results import StudyResults
-from mrflow.instruments.funnel import NOT_APPLIED
+from mrflow.instruments.attrition import NOT_APPLIED
 from mrflow.project.regions import MHC, parse_drop
 from mrflow.report import words
 

@@ -7,8 +7,8 @@ import polars as pl
 
 from mrflow.analysis.estimates import ESTIMATES
 from mrflow.analysis.warnings import WARNINGS
-from mrflow.instruments.funnel import FUNNEL
-from mrflow.instruments.table import OVERLAP
+from mrflow.instruments.attrition import FUNNEL
+from mrflow.instruments.selection import OVERLAP
 from mrflow.screens.records import Record
 
 SCREEN = pl.Schema(

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from mrflow.files.tsv import read_tsv
-from mrflow.instruments.funnel import Funnel
+from mrflow.instruments.attrition import Funnel
 from mrflow.terms import FAILED, SELECTION_TABLES
 
 INSTRUMENTS = pl.Schema(
