@@ -30,13 +30,13 @@ from mrflow.estimators.corrected import (
 )
 from mrflow.estimators.linked import subset_loci
 from mrflow.estimators.model import Effects
-from mrflow.instruments.funnel import Funnel
+from mrflow.instruments.attrition import Funnel
 from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.scores import PanelScores
 from mrflow.instruments.select import sift
+from mrflow.instruments.selection import OVERLAP, Selection
 from mrflow.instruments.sources import Sources
 from mrflow.instruments.splitting import split_instruments
-from mrflow.instruments.table import OVERLAP, Selection
 from mrflow.terms import SPLITS
 
 Pair = tuple[str, str]

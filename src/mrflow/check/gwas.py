@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
 
-from mrflow.check.archives import listing
+from mrflow.check.files import listing
 from mrflow.check.findings import Findings, with_cost
 from mrflow.check.needs import Need
 from mrflow.entries import Reading

@@ -19,7 +19,7 @@ from mrflow.estimators.multivariable_raps import (
     add_correlation_error,
     solve_multivariable_raps,
 )
-from mrflow.instruments.funnel import why_empty
+from mrflow.instruments.attrition import why_empty
 from mrflow.multivariable.errors import Errors
 from mrflow.multivariable.table import JointSelection
 

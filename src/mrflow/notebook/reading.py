@@ -8,7 +8,7 @@ import polars as pl
 
 from mrflow.entries import Reading
 from mrflow.errors import ArgumentError
-from mrflow.project.families import is_family
+from mrflow.project.design import is_family
 from mrflow.project.schema import validated
 from mrflow.runtime import few_threads, say
 from mrflow.sumstats.reader import GwasReader, readable_batches
