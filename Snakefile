@@ -54,7 +54,6 @@ include: "workflow/rules/download.smk"
 include: "workflow/rules/demo.smk"
 include: "workflow/rules/parse.smk"
 include: "workflow/rules/studies.smk"
-include: "workflow/rules/multivariable.smk"
 include: "workflow/rules/screens.smk"
 include: "workflow/rules/summaries.smk"
 include: "workflow/rules/report.smk"
@@ -62,11 +61,12 @@ include: "workflow/rules/paper.smk"
 
 
 if plans_the_run():
-    PLAN.refresh_stamps()
-    show_progress(PLAN.resources() / "downloads")
+    LEDGER = plan().open_ledger()
+    exit_on_mistake(LEDGER.prepare_run)
+    show_progress(plan().downloads)
 
 
 # A target that is a file has no `finish` job to say what failed.
 onsuccess:
-    if failures := PLAN.new_failures():
-        sys.exit("\n".join(failure_lines(failures, {})))
+    if problems := LEDGER.new_problems():
+        sys.exit("\n".join(failure_lines(problems, {})))

@@ -22,13 +22,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 import pysam
+from mrflow.analysis.sets import effects_of
+from mrflow.instruments.recipe import Recipe
 from scipy.special import log_ndtr
 
 from mrflow.analysis.correction import correct_study
-from mrflow.analysis.sets import effects_of
 from mrflow.estimators.ivw import ivw
 from mrflow.estimators.linked import ivw_correlated
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
 from mrflow.panel.genotypes import standardised

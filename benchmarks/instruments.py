@@ -19,13 +19,12 @@ def study(folder: Path, size: int) -> None:
 
     import numpy as np
     import polars as pl
-
     from mrflow.analysis.results import StudyResults, about_lone_table
     from mrflow.analysis.study import analyse_ready, write_study
+
     from mrflow.instruments.ready import read_one_ready
-    from mrflow.report.figures.diagnostics import diagnostics_figure
     from mrflow.report.figures.drawings import save_drawings, study_drawings
-    from mrflow.report.figures.sensitivity import sensitivity_figure
+    from mrflow.report.figures.study import diagnostics_figure, sensitivity_figure
     from mrflow.report.figures.style import save
 
     rng = np.random.default_rng(1)

@@ -21,15 +21,15 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from mrflow.analysis.results import about_lone_table
+from mrflow.instruments.recipe import Recipe
+from mrflow.multivariable.study import analyse_gwas
 from overlap_world import LARGE_SD, LOCI, SMALL_SD, World
 
 import mrflow
-from mrflow.analysis.results import about_lone_table
 from mrflow.estimators.model import Effects
 from mrflow.estimators.presso import presso
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sources import Sources
-from mrflow.multivariable.study import analyse_gwas
 from mrflow.sumstats.store import StoredGwas
 
 MEDIATION, DIRECT = 0.5, {"upstream": 0.0, "mediator": 0.4}

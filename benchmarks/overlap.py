@@ -21,15 +21,15 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
+from mrflow.analysis.sets import effects_of
+from mrflow.instruments.recipe import Recipe
 from overlap_page import write_page
 from overlap_world import Scenario, World
 
 from mrflow.analysis.correction import correct_study
-from mrflow.analysis.sets import effects_of
 from mrflow.estimators.corrected import raps_correlated
 from mrflow.estimators.model import Effects, Estimate
 from mrflow.estimators.raps import RapsFamily
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
 

@@ -14,6 +14,7 @@ from itertools import product
 from pathlib import Path
 
 from mrflow.analysis.sets import effects_of, instrument_sets
+
 from mrflow.estimators.raps import WEIGHTS, RapsFamily
 from mrflow.instruments.selection import read_instruments
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-
 from mrflow.analysis.sets import effects_of, instrument_sets
+
 from mrflow.estimators.egger import egger_simex
 from mrflow.estimators.model import Floats
 from mrflow.files.tsv import format_tsv

@@ -1,16 +1,13 @@
-from mrflow.runtime import start_job
+"""Fetch the chain file that a GWAS Catalog file proves to need, if it needs one."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import CatalogChain
 
-from pathlib import Path
+job = start_job(snakemake, CatalogChain)  # type: ignore[name-defined]
+task = job.task
 
+from mrflow.download.downloader import Downloader
 from mrflow.instruments.catalog_chain import write_catalog_chain
-from mrflow.project.project import Project
+from mrflow.jobs.running import leave_notes, run_job
 
-write_catalog_chain(
-    Project.load(snakemake.config),
-    Path(snakemake.input.gwas),
-    snakemake.wildcards.build,
-    Path(snakemake.params.downloads),
-    Path(snakemake.output.chain),
-)
+run_job(job, lambda: write_catalog_chain(task, Downloader(job.fetching)), leave_notes(job))

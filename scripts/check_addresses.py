@@ -1,24 +1,30 @@
-from mrflow.runtime import start_job
+"""Ask for all of a route's files at once, and list those that cannot be had."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import CheckAddresses
+
+job = start_job(snakemake, CheckAddresses)  # type: ignore[name-defined]
+task = job.task
 
 import json
-from pathlib import Path
 
 from mrflow.download.downloader import Downloader, unreachable
 from mrflow.errors import InputError
 from mrflow.files.atomic import write_text
-from mrflow.files.failures import announce
-from mrflow.files.stamps import Stamp
-from mrflow.project.project import Project
+from mrflow.jobs.running import Incomplete, announce, run_job
 
-project, params = Project.load(snakemake.config), snakemake.params
-wanted = [(project.sources[key], Path(params.downloads, key)) for key in params.addresses]
-try:
-    dead = unreachable(Downloader(project.settings), wanted)
-except InputError:  # A stored file is at fault, which its own job will say.
-    dead = {}
-if dead:
-    announce(f"no address answers for {', '.join(project.sources[key].name for key in dead)}.")
-    Stamp(snakemake.input.stamp).ask_for_retry()
-write_text(Path(snakemake.output.dead), json.dumps(dead, indent=2) + "\n")
+
+def check() -> None:
+    wanted = [(source, task.downloads / source.key) for source in task.sources]
+    try:
+        dead = unreachable(Downloader(job.fetching), wanted)
+    except InputError:  # A stored file is at fault, which its own job will say.
+        dead = {}
+    write_text(task.target, json.dumps(dead, indent=2) + "\n")
+    if dead:
+        names = (source.name for source in task.sources if source.key in dead)
+        announce(f"no address answers for {', '.join(names)}.")
+        raise Incomplete
+
+
+run_job(job, check)

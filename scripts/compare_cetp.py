@@ -1,10 +1,13 @@
-from mrflow.runtime import start_job
+"""Fit the paper's HDL studies with and without the CETP variant."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import CompareCetp
 
-from pathlib import Path
+job = start_job(snakemake, CompareCetp)  # type: ignore[name-defined]
+task = job.task
 
 from mrflow.files.tsv import write_tsv
+from mrflow.jobs.running import run_job
 from mrflow.paper.cetp import compare_cetp
 
-write_tsv(compare_cetp(map(Path, snakemake.input)), Path(snakemake.output.table))
+run_job(job, lambda: write_tsv(compare_cetp(task.studies), task.target))

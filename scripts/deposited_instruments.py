@@ -1,21 +1,28 @@
-from mrflow.runtime import start_job
+"""Analyse one of the paper's studies, from the instruments that its authors deposited."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import AnalyseDeposit
 
-from functools import partial
-from pathlib import Path
+job = start_job(snakemake, AnalyseDeposit)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.study import analyse_ready, write_failed_study, write_study
-from mrflow.files.failures import contained, require_inputs
+from mrflow.analysis.pipeline import analyse, failed_result
 from mrflow.files.tsv import write_tsv
-from mrflow.instruments.selection import INSTRUMENTS
+from mrflow.jobs.running import run_job
+from mrflow.paper.catalogue import LEFT_OUT
 from mrflow.paper.deposits import read_deposit
+from mrflow.schemas import INSTRUMENTS
 
-files, options = snakemake.input, snakemake.params.estimation
-folder, left_out = Path(snakemake.output.instruments).parent, INSTRUMENTS.to_frame()
-with contained(files.stamp, partial(write_failed_study, folder, options)):
-    require_inputs(files.stamp, files)
-    selection, left_out = read_deposit(Path(files.deposit[0]), snakemake.params.rows)
-    correlation = snakemake.params.error_correlation
-    write_study(folder, analyse_ready(folder.name, selection, correlation, options))
-write_tsv(left_out, Path(snakemake.output.left_out))
+
+def analyse_deposit() -> None:
+    selection, left_out = read_deposit(task.deposit, task.rows)
+    analyse(task.name, task.specification, selection).save(task.folder)
+    write_tsv(left_out, task.folder / LEFT_OUT)
+
+
+def save_failure(message: str) -> None:
+    failed_result(task.name, task.specification, message).save(task.folder)
+    write_tsv(INSTRUMENTS.to_frame(), task.folder / LEFT_OUT)
+
+
+run_job(job, analyse_deposit, save_failure)

@@ -1,20 +1,23 @@
-from mrflow.runtime import start_job
+"""Link to a whole, verified file, which is downloaded unless it is already stored."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import Fetch
 
-from pathlib import Path
+job = start_job(snakemake, Fetch)  # type: ignore[name-defined]
+task = job.task
 
 from mrflow.download.downloader import Downloader, known_fault
 from mrflow.download.store import make_link
 from mrflow.errors import DownloadError
-from mrflow.files.failures import contained, in_place_of
-from mrflow.project.project import Project
+from mrflow.jobs.running import leave_notes, run_job
 
-key, link = snakemake.wildcards.key, Path(snakemake.output.link)
-with contained(snakemake.input.stamp, in_place_of(snakemake.output)):
-    project = Project.load(snakemake.config)
-    checks = link.parents[2].glob("*/addresses.json")
-    if account := known_fault(key, checks, since=Path(snakemake.input.stamp).stat().st_mtime):
+
+def fetch() -> None:
+    checks = task.link.parents[2].glob("*/addresses.json")
+    if account := known_fault(task.source.key, checks, since=task.baseline.stat().st_ctime):
         raise DownloadError(account)
     # Snakemake deletes outputs before a rerun. With a link as the output, the download survives.
-    make_link(link, Downloader(project.settings).fetch(project.sources[key], link.parent))
+    make_link(task.link, Downloader(job.fetching).fetch(task.source, task.link.parent))
+
+
+run_job(job, fetch, leave_notes(job))

@@ -1,24 +1,35 @@
-from mrflow.runtime import start_job
+"""Say what a target found and where it is. Fail if any file could not be used."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import Finish
+
+job = start_job(snakemake, Finish)  # type: ignore[name-defined]
+task = job.task
 
 import sys
-from pathlib import Path
 
-from mrflow.analysis.route_results import RouteResults
 from mrflow.files.atomic import write_text
-from mrflow.files.stamps import failures_of
-from mrflow.planning.ending import failure_lines
-from mrflow.report.closing import closing_lines
+from mrflow.jobs.ending import failure_lines, problems_in
+from mrflow.jobs.leftovers import set_leftovers_aside
+from mrflow.jobs.records import lineage
+from mrflow.jobs.running import run_job
+from mrflow.report.study import RouteResults
+from mrflow.report.terminal import closing_lines
 
-folders = [Path(file).parent for file in snakemake.input.outputs if file.endswith("report.html")]
-routes = [RouteResults(folder, snakemake.params.routes[folder.name]) for folder in folders]
-summary = "\n\n".join("\n".join(closing_lines(route)) for route in routes)
-print(f"\n{summary or 'The downloads are in resources/downloads.'}\n", file=sys.stderr)
 
-if failures := failures_of(snakemake.input.stamps):
-    studies = (study for route in routes for study in route.in_full.values())
-    sys.exit(
-        "\n".join(failure_lines(failures, {it.name: it.failure for it in studies if it.failure}))
-    )
-write_text(Path(snakemake.output.summary), summary + "\n")
+def finish() -> None:
+    routes = [RouteResults(route) for route in task.routes]
+    paragraphs = [
+        [*set_leftovers_aside(route.folder, task.made, task.wanted), *closing_lines(route)]
+        for route in routes
+    ]
+    summary = "\n\n".join(map("\n".join, paragraphs))
+    print(f"\n{summary or 'The downloads are in resources/downloads.'}\n", file=sys.stderr)
+    if problems := problems_in(lineage(job.needs).values()):
+        studies = (study for route in routes for study in route.rows.values())
+        lost = {study.name: study.failure for study in studies if study.failure}
+        sys.exit("\n".join(failure_lines(problems, lost)))
+    write_text(task.target, summary + "\n")
+
+
+run_job(job, finish)

@@ -1,12 +1,21 @@
-from mrflow.runtime import start_job
+"""Stack a screen's members, and give each its q-value."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import GatherScreen
 
-from pathlib import Path
+job = start_job(snakemake, GatherScreen)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.study import write_study
-from mrflow.screens.gather import screen_tables
-from mrflow.screens.records import read_records
+from mrflow.jobs.running import run_job
+from mrflow.results.screen import gather_screen, read_members
 
-records = (record for file in snakemake.input for record in read_records(Path(file)))
-write_study(Path(snakemake.output[0]).parent, screen_tables(records))
+
+def gather() -> None:
+    members = (member for batch in task.batches for member in read_members(batch))
+    screen = gather_screen(
+        task.name, task.specification, members, scale=task.scale, other_rows=task.similar_rows
+    )
+    screen.save(task.folder)
+
+
+run_job(job, gather)

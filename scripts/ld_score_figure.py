@@ -1,16 +1,21 @@
-from mrflow.runtime import start_job
+"""Draw the intercepts and genetic correlations of LD score regression."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import DrawLdScores
 
-from pathlib import Path
+job = start_job(snakemake, DrawLdScores)  # type: ignore[name-defined]
+task = job.task
 
 from mrflow.files.tsv import read_tsv
+from mrflow.jobs.running import run_job
 from mrflow.report.figures.ld_score import ld_score_figure
 from mrflow.report.figures.style import save
+from mrflow.schemas import LDSC
 
-figure = ld_score_figure(read_tsv(Path(snakemake.input.table)), snakemake.params.labels)
-save(
-    [figure],
-    Path(snakemake.output.png).with_suffix(""),
-    simulated=snakemake.wildcards.route == "demo",
-)
+
+def draw() -> None:
+    figure = ld_score_figure(read_tsv(task.table, LDSC), task.labels)
+    save([figure], task.stem, is_simulated=task.is_simulated)
+
+
+run_job(job, draw)

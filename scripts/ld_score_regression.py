@@ -1,22 +1,27 @@
-from mrflow.runtime import start_job
+"""List the LD score regressions that the studies made, or else regress every pair of GWAS."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import EveryPair, RegressPairs
 
-from pathlib import Path
+job = start_job(snakemake, RegressPairs)  # type: ignore[name-defined]
+pairs, target = job.task.pairs, job.task.target
 
-from mrflow.analysis.overlap import gather_pairs, no_pairs, regress_pairs
-from mrflow.files.failures import contained, failure_in, require_inputs
-from mrflow.files.tsv import read_tsv, write_tsv
-from mrflow.panel.ld_scores import read_ld_scores
-from mrflow.sumstats.store import StoredGwas
+from mrflow.files.tsv import write_tsv
+from mrflow.jobs.running import run_job
+from mrflow.results.overlap import measured_pairs
+from mrflow.results.result import Result
+from mrflow.schemas import LDSC
 
-files, params, output = snakemake.input, snakemake.params, Path(snakemake.output.table)
-if files.get("studies"):
-    write_tsv(gather_pairs(map(read_tsv, map(Path, files.studies)), [*params.ancestries]), output)
-else:
-    with contained(files.stamp, lambda message: write_tsv(no_pairs(), output)):
-        require_inputs(files.stamp, files.get("scores", []))
-        parsed = zip(params.ancestries, map(Path, files.gwas), strict=True)
-        gwas = {name: StoredGwas(file) for name, file in parsed if not failure_in(file)}
-        scores, m = read_ld_scores(Path(files.scores[0]))
-        write_tsv(regress_pairs(gwas, params.ancestries, scores, m, params.entry), output)
+
+def regress() -> None:
+    if isinstance(pairs, EveryPair):
+        from mrflow.analysis.overlap import regress_every_pair  # Only this needs the estimators.
+
+        write_tsv(regress_every_pair(pairs), target)
+    else:
+        overlaps = (it for folder in pairs.folders for it in Result.load(folder).overlaps)
+        write_tsv(measured_pairs(overlaps, pairs.datasets), target)
+
+
+unread = pairs.gwas.values() if isinstance(pairs, EveryPair) else ()
+run_job(job, regress, lambda _: write_tsv(LDSC.to_frame(), target), tolerated=unread)

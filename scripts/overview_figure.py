@@ -1,13 +1,21 @@
-from mrflow.runtime import start_job
+"""Draw the forest plot of every study of one exposure."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import DrawOverview
 
-from pathlib import Path
+job = start_job(snakemake, DrawOverview)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.route_results import RouteResults
+from mrflow.jobs.running import run_job
 from mrflow.report.figures.overview import overview_pages
 from mrflow.report.figures.style import save
+from mrflow.report.study import RouteResults
 
-stem = Path(snakemake.output.png).with_suffix("")
-results = RouteResults(stem.parents[1], snakemake.params.about)
-save(overview_pages(list(results.studies.values())), stem, simulated=results.simulated)
+
+def draw() -> None:
+    results = RouteResults(task.route)
+    pages = overview_pages(list(results.univariable.values()))
+    save(pages, results.folder / "figures/overview", is_simulated=results.is_simulated)
+
+
+run_job(job, draw)

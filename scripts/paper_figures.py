@@ -1,14 +1,21 @@
-from mrflow.runtime import start_job
+"""Draw the paper's own figures."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import DrawPaperFigures
 
-from pathlib import Path
+job = start_job(snakemake, DrawPaperFigures)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.route_results import RouteResults
+from mrflow.jobs.running import run_job
 from mrflow.paper.figures import paper_figures
 from mrflow.report.figures.style import save
+from mrflow.report.study import RouteResults
 
-folder = Path(snakemake.output[0]).parent
-results = RouteResults(folder.parent, snakemake.params.about)
-for name, figure in paper_figures(results):
-    save([figure], folder / name, simulated=results.simulated)
+
+def draw() -> None:
+    results = RouteResults(task.route)
+    for name, figure in paper_figures(results):
+        save([figure], results.folder / "figures" / name, is_simulated=results.is_simulated)
+
+
+run_job(job, draw)

@@ -1,16 +1,25 @@
-from mrflow.runtime import optional, start_job
+"""Write the paper's own tables, and what the reproduction adds to the page."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import WritePaperTables
 
-from pathlib import Path
+job = start_job(snakemake, WritePaperTables)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.route_results import RouteResults
+from mrflow.files.atomic import write_text
+from mrflow.files.typed_json import to_json
+from mrflow.jobs.running import run_job
+from mrflow.paper.page import paper_additions
 from mrflow.paper.tables import paper_tables
-from mrflow.report.table_files import write_tables
+from mrflow.report.study import RouteResults
+from mrflow.report.tables import write_tables
 
-files, folder = snakemake.input, Path(snakemake.output[0]).parent
-results = RouteResults(folder.parent, snakemake.params.about)
-tables = paper_tables(
-    results, Path(files.earlier[0]), optional(files.simulation), optional(files.cetp)
-)
-write_tables(tables, folder, simulated=results.simulated)
+
+def write() -> None:
+    results = RouteResults(task.route)
+    tables = paper_tables(results, task.earlier, task.simulation, task.cetp)
+    write_tables(tables, results.folder / "tables", is_simulated=results.is_simulated)
+    write_text(task.additions, to_json(paper_additions(results, tables, task.scorecard)))
+
+
+run_job(job, write)

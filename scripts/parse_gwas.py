@@ -1,22 +1,19 @@
-from mrflow.runtime import log, optional, start_job
+"""Parse, check and store one GWAS."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import ParseGwas
 
-from pathlib import Path
+job = start_job(snakemake, ParseGwas)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.files.failures import contained, in_place_of, require_inputs
-from mrflow.sumstats.family import parse_family
+from mrflow.jobs.running import leave_notes, run_job
+from mrflow.runtime import log
 from mrflow.sumstats.parse import parse_gwas
 
-files = snakemake.input
-with contained(files.stamp, in_place_of(snakemake.output)):
-    require_inputs(files.stamp, files)
-    parse = parse_family if "traits" in snakemake.params.reading else parse_gwas
-    summary = parse(
-        [Path(file) for file in files.source],
-        Path(snakemake.output.table),
-        snakemake.params.reading,
-        rsids=optional(files.rsids),
-        threads=snakemake.threads,
-    )
-    log.info("\n".join(summary.detected() + summary.counted()))
+
+def parse() -> None:
+    read = parse_gwas(task.files, task.target, task.reading, rsids=task.rsids, threads=job.threads)
+    log.info("\n".join(read.detected() + read.counted()))
+
+
+run_job(job, parse, leave_notes(job))

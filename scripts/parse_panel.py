@@ -1,20 +1,22 @@
-from mrflow.runtime import log, optional, start_job
+"""Parse and store one LD panel."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import ParsePanel
 
-from pathlib import Path
+job = start_job(snakemake, ParsePanel)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.files.failures import contained, in_place_of, require_inputs
+from mrflow.jobs.running import leave_notes, run_job
 from mrflow.panel.parse import parse_panel
+from mrflow.runtime import log
 
-files = snakemake.input
-with contained(files.stamp, in_place_of(snakemake.output)):
-    require_inputs(files.stamp, files)
+
+def parse() -> None:
+    variants, genotypes = task.target.variants, task.target.genotypes
     counts = parse_panel(
-        [Path(file) for file in files.files],
-        Path(snakemake.output.variants),
-        Path(snakemake.output.genotypes),
-        member=snakemake.params.member,
-        sample_list=optional(files.samples),
+        task.files, variants, genotypes, member=task.member, sample_list=task.samples
     )
     log.info("%(people)d people, %(variants)d variants; %(unplaced)d had no position", counts)
+
+
+run_job(job, parse, leave_notes(job))

@@ -1,13 +1,12 @@
-from mrflow.runtime import start_job
+"""Parse a variant file, which gives rsIDs to a GWAS that has none."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import ParseRsids
 
-from pathlib import Path
+job = start_job(snakemake, ParseRsids)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.files.failures import contained, in_place_of, require_inputs
+from mrflow.jobs.running import leave_notes, run_job
 from mrflow.sumstats.parse import parse_rsids
 
-files = snakemake.input
-with contained(files.stamp, in_place_of(snakemake.output)):
-    require_inputs(files.stamp, files)
-    parse_rsids(Path(files.source[0]), Path(snakemake.output.table))
+run_job(job, lambda: parse_rsids(task.files[0], task.target), leave_notes(job))

@@ -1,16 +1,12 @@
-from mrflow.runtime import start_job
+"""Gather what the jobs behind a route's results recorded."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import WriteProvenance
 
-import json
-from pathlib import Path
+job = start_job(snakemake, WriteProvenance)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.files.atomic import write_text
-from mrflow.files.stamps import Stamp
-from mrflow.report.provenance import record
+from mrflow.jobs.provenance import gather_provenance
+from mrflow.jobs.running import run_job
 
-files, params = snakemake.input, snakemake.params
-facts = record(map(Path, files.files), params.settings, cache=Path(params.cache))
-for stamp in files.stamps:
-    Stamp(stamp).require_unchanged()
-write_text(Path(snakemake.output.record), json.dumps(facts, indent=2) + "\n")
+run_job(job, lambda: gather_provenance(job).save(task.route.folder))

@@ -1,19 +1,23 @@
-from mrflow.runtime import start_job
+"""Set every number that the paper computed beside mrflow's."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import Score
 
-from pathlib import Path
+job = start_job(snakemake, Score)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.route_results import RouteResults
 from mrflow.files.tsv import read_tsv, write_tsv
+from mrflow.jobs.running import run_job
 from mrflow.paper.printed import read_printed
+from mrflow.paper.schemas import SIMULATION
 from mrflow.paper.scorecard import score
+from mrflow.report.study import RouteResults
 
-files, output = snakemake.input, Path(snakemake.output.table)
-table = score(
-    read_printed(map(Path, files.printed)),
-    RouteResults(output.parent, snakemake.params.about),
-    read_tsv(Path(files.simulation[0])) if files.simulation else None,
-    resamples=snakemake.params.resamples,
-)
-write_tsv(table, output)
+
+def write() -> None:
+    simulation = read_tsv(task.simulation, SIMULATION) if task.simulation else None
+    table = score(read_printed(task.printed), RouteResults(task.route), simulation)
+    write_tsv(table, task.route.folder / "scorecard.tsv")
+
+
+run_job(job, write)

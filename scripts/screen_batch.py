@@ -1,24 +1,26 @@
-from mrflow.runtime import start_job
+"""Analyse some of a screen's members. One that fails does not stop the others."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import ScreenBatch
+
+job = start_job(snakemake, ScreenBatch)  # type: ignore[name-defined]
+task = job.task
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from mrflow.files.failures import announce, contained, require_inputs
-from mrflow.files.stamps import Stamp
-from mrflow.screens.batch import Batch, failure_summary
-from mrflow.screens.records import write_records
+from mrflow.analysis.screen import Batch, failed_batch, failure_summary
+from mrflow.jobs.running import Incomplete, announce, run_job
+from mrflow.results.screen import write_members
 
-files, params, output = snakemake.input, snakemake.params, Path(snakemake.output.records)
-batch = Batch(params.plan, dict(files.items()), params.estimation, snakemake.threads)
-with (
-    contained(files.stamp, lambda message: write_records(batch.failed(message), output)),
-    TemporaryDirectory(prefix="mrflow-") as scratch,
-):
-    require_inputs(files.stamp, files)
-    records = list(batch.records(output.with_name("members"), Path(scratch), params.code))
-    write_records(records, output)
-    if message := failure_summary(records):
+
+def screen() -> None:
+    with TemporaryDirectory(prefix="mrflow-") as scratch:
+        members = list(Batch(job, Path(scratch)).members())
+    write_members(members, task.target)
+    if message := failure_summary(members):
         announce(message)
-        Stamp(files.stamp).ask_for_retry(message)
+        raise Incomplete(message)
+
+
+run_job(job, screen, lambda message: write_members(failed_batch(task, message), task.target))

@@ -1,15 +1,23 @@
-from mrflow.runtime import start_job
+"""Run one batch of replicates of one setting of the paper's simulation."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import Simulate
 
-from pathlib import Path
+job = start_job(snakemake, Simulate)  # type: ignore[name-defined]
+task = job.task
 
 from mrflow.files.tsv import write_tsv
-from mrflow.instruments.selection import read_instruments
+from mrflow.jobs.running import run_job
 from mrflow.paper.simulation import simulate
+from mrflow.results.result import Result
 
-batch, instruments = snakemake.wildcards, read_instruments(Path(snakemake.input.instruments))
-table = simulate(
-    batch.setting, instruments, range(int(batch.start), int(batch.stop)), seed=snakemake.params.seed
-)
-write_tsv(table, Path(snakemake.output.table))
+
+def run_batch() -> None:
+    instruments, replicates = (
+        Result.load(task.study).table("instruments"),
+        range(task.start, task.stop),
+    )
+    write_tsv(simulate(task.setting, instruments, replicates, seed=task.seed), task.target)
+
+
+run_job(job, run_batch)

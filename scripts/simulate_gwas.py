@@ -1,12 +1,13 @@
-from mrflow.runtime import start_job
+"""Simulate one GWAS, in the layout and archive of its real counterpart."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.demo.tasks import SimulateGwas
+from mrflow.jobs.starting import start_job
 
-from pathlib import Path
+job = start_job(snakemake, SimulateGwas)  # type: ignore[name-defined]
+task = job.task
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import write_gwas
-from mrflow.demo.plan import SimulatedGwas
+from mrflow.jobs.running import run_job
 
-gwas = SimulatedGwas(**snakemake.params.plan)
-write_gwas(Genome(**snakemake.params.genome), gwas, Path(snakemake.output.gwas))
+run_job(job, lambda: write_gwas(Genome(task.variants, seed=task.seed), task.gwas, task.target))

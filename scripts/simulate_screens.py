@@ -1,10 +1,13 @@
-from mrflow.runtime import start_job
+"""Simulate the practice files of docs/screens.md."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.demo.tasks import SimulateScreens
+from mrflow.jobs.starting import start_job
 
-from pathlib import Path
+job = start_job(snakemake, SimulateScreens)  # type: ignore[name-defined]
+task = job.task
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import write_screen_files
+from mrflow.jobs.running import run_job
 
-write_screen_files(Genome(**snakemake.params.genome), Path(snakemake.output.proteins).parent)
+run_job(job, lambda: write_screen_files(Genome(task.variants, seed=task.seed), task.folder))

@@ -1,10 +1,16 @@
-from mrflow.runtime import start_job
+"""Stack one table of several rows of the design."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import StackTables
 
-from pathlib import Path
+job = start_job(snakemake, StackTables)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.files.tsv import read_tsvs, write_tsv
-from mrflow.terms import TRAIT_ROLES
+import polars as pl
 
-write_tsv(read_tsvs(map(Path, snakemake.input), *TRAIT_ROLES), Path(snakemake.output.table))
+from mrflow.files.tsv import write_tsv
+from mrflow.jobs.running import run_job
+from mrflow.results.result import Result
+
+tables = (Result.load(folder).table(task.table) for folder in task.folders)
+run_job(job, lambda: write_tsv(pl.concat(tables), task.target))

@@ -1,10 +1,17 @@
-from mrflow.runtime import start_job
+"""Summarise the replicates of the paper's simulation."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.paper.tasks import SummariseSimulation
 
-from pathlib import Path
+job = start_job(snakemake, SummariseSimulation)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.files.tsv import read_tsvs, write_tsv
+import polars as pl
+
+from mrflow.files.tsv import read_tsv, write_tsv
+from mrflow.jobs.running import run_job
+from mrflow.paper.schemas import REPLICATES
 from mrflow.paper.simulation import summarise
 
-write_tsv(summarise(read_tsvs(map(Path, snakemake.input))), Path(snakemake.output.table))
+batches = (read_tsv(batch, REPLICATES) for batch in task.batches)
+run_job(job, lambda: write_tsv(summarise(pl.concat(batches)), task.target))

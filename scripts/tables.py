@@ -1,15 +1,21 @@
-from mrflow.runtime import start_job
+"""Write the formatted tables that every project gets."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.jobs.starting import start_job
+from mrflow.jobs.tasks import WriteTables
 
-from pathlib import Path
+job = start_job(snakemake, WriteTables)  # type: ignore[name-defined]
+task = job.task
 
-from mrflow.analysis.route_results import RouteResults
-from mrflow.report.table_files import write_tables
-from mrflow.report.tables import general_tables
+from mrflow.jobs.running import run_job
+from mrflow.report.study import RouteResults
+from mrflow.report.tables import general_tables, write_tables
 
-folder = Path(snakemake.output[0]).parent
-results = RouteResults(folder.parent, snakemake.params.about)
-write_tables(
-    general_tables(results, snakemake.params.datasets), folder, simulated=results.simulated
-)
+
+def write() -> None:
+    results = RouteResults(task.route)
+    write_tables(
+        general_tables(results), results.folder / "tables", is_simulated=results.is_simulated
+    )
+
+
+run_job(job, write)

@@ -1,14 +1,16 @@
-from mrflow.runtime import start_job
+"""List the effects that the demo simulates."""
 
-start_job(snakemake.log[0], snakemake.threads)
+from mrflow.demo.tasks import WriteTruth
+from mrflow.jobs.starting import start_job
 
-from pathlib import Path
+job = start_job(snakemake, WriteTruth)  # type: ignore[name-defined]
+task = job.task
 
 import polars as pl
 
 from mrflow.files.tsv import write_tsv
+from mrflow.jobs.running import run_job
+from mrflow.schemas import TRUTH
 
-schema = {"study": pl.String, "beta": pl.Float64}
-write_tsv(
-    pl.DataFrame(snakemake.params.effects, schema, orient="row"), Path(snakemake.output.table)
-)
+table = pl.DataFrame(list(task.effects.items()), TRUTH, orient="row")
+run_job(job, lambda: write_tsv(table, task.target))

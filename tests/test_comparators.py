@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from mrflow.analysis.estimates import estimate_study
 from support.effects import as_instruments, simulated_effects
 
-from mrflow.analysis.estimates import estimate_study
 from mrflow.estimators.model import Effects
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 import pysam
 import pytest
+from mrflow.analysis.correlation_checks import se_ratio, side_by_side
 from support import shared_data, tsv
 from support.study import CASES, results_of, select, select_case, warned
 
-from mrflow.analysis.correlation_checks import se_ratio, side_by_side
 from mrflow.instruments.ready import read_one_ready
 
 CASE = "correlated-instruments"

@@ -3,15 +3,15 @@
 import re
 
 import pytest
+from mrflow.analysis.estimates import ESTIMATES
+from mrflow.multivariable.estimates import MULTIVARIABLE
+from mrflow.screens.gather import SCREEN
 from support import ROOT, jobs_run, run, tsv
 
-from mrflow.analysis.estimates import ESTIMATES
 from mrflow.instruments.selection import INSTRUMENTS, LDSC
-from mrflow.multivariable.estimates import MULTIVARIABLE
 from mrflow.paper.scorecard import SCORECARD
 from mrflow.project.schema import load_schema
 from mrflow.report.checklist import CHECKLIST
-from mrflow.screens.gather import SCREEN
 from mrflow.sumstats.layouts import layouts
 from mrflow.sumstats.roles import ROLES
 

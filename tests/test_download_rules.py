@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 import yaml
 from mrflow.project.scaffold import init_project
+from mrflow.report.provenance import record
 from support import snakemake
 from support.server import serving
 
 from mrflow.download.source import Source
-from mrflow.report.provenance import record
 
 pytestmark = pytest.mark.slow
 

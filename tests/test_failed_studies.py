@@ -6,6 +6,7 @@ from itertools import combinations
 
 import polars as pl
 import pytest
+from mrflow.report.closing import closing_lines
 from support import run, tsv
 from support.study import ROLES, gwas, select, write_results
 from support.summaries import ldsc_of, page_of, route_of, write_general, write_paper
@@ -15,7 +16,6 @@ from mrflow.analysis.overlap import no_pairs
 from mrflow.instruments.selection import LDSC, Selection
 from mrflow.paper import catalogue
 from mrflow.paper.figures import paper_figures
-from mrflow.report.closing import closing_lines
 from mrflow.report.figures.ld_score import ld_score_figure
 from mrflow.report.figures.overview import overview_pages
 from mrflow.report.tables import general_tables

@@ -6,12 +6,11 @@ import subprocess
 import sys
 
 import pytest
+from mrflow.files.failures import contained, failure_in, in_place_of
+from mrflow.files.stamps import Stamp
 from support import HEADLINE, jobs_run, snakemake, tsv
 from support.projects import load_as_module, one_study, small_project
 from support.server import serving
-
-from mrflow.files.failures import contained, failure_in, in_place_of
-from mrflow.files.stamps import Stamp
 
 SUMMARIES = {"gather_estimates", "warnings", "provenance", "overview_figure", "tables"}
 SUMMARIES |= {"ld_score_regression", "report_page", "finish"}

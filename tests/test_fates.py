@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 import pytest
+from mrflow.report.selection_tables import input_tables
 from support import tsv
 from support.study import (
     CASES,
@@ -17,10 +18,8 @@ from support.study import (
 )
 
 from mrflow.analysis.overlap import regress_pairs
-from mrflow.report.figures.diagnostics import diagnostics_figure
-from mrflow.report.figures.sensitivity import sensitivity_figure
+from mrflow.report.figures.study import diagnostics_figure, sensitivity_figure
 from mrflow.report.methods import methods_paragraph
-from mrflow.report.selection_tables import input_tables
 
 SNP = pl.col("snp")
 

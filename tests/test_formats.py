@@ -12,11 +12,11 @@ import polars as pl
 import pysam
 import pysam.bcftools
 import pytest
+from mrflow.analysis.sets import effects_of
 from polars.testing import assert_frame_equal
 from support.study import ROLES, gwas, plain, select
 
 import mrflow
-from mrflow.analysis.sets import effects_of
 from mrflow.files import archives, delimited
 
 pytestmark = pytest.mark.slow  # Each test selects the instruments of a whole study.

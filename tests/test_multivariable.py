@@ -3,18 +3,18 @@
 import numpy as np
 import polars as pl
 import pytest
+from mrflow.analysis.results import about_lone_table
+from mrflow.instruments.recipe import Recipe
+from mrflow.multivariable.study import analyse_gwas, failed_study
 from support import tsv
 from support.effects import as_instruments, simulated_effects
 from support.study import GENOME, gwas, plain, select
 
 import mrflow
-from mrflow.analysis.results import about_lone_table
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.plan import SimulatedGwas
 from mrflow.errors import MrflowError
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sources import Sources
-from mrflow.multivariable.study import analyse_gwas, failed_study
 from mrflow.project.project import Project
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from mrflow.analysis.estimates import estimate_study
 from support import ROOT, tsv
 from support.effects import as_instruments, simulated_effects
 from support.study import EFFECT, GENOME, gwas, plain, select
 
 import mrflow
-from mrflow.analysis.estimates import estimate_study
 from mrflow.demo.reference import write_plink
 
 pytestmark = pytest.mark.filterwarnings("ignore:winners_curse")

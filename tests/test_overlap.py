@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 import pytest
+from mrflow.report.overlap import overlap_status
 from scipy import stats
 from support import HEADLINE, tsv
 from support.effects import as_instruments, simulated_effects
@@ -26,7 +27,6 @@ from mrflow.panel.noise import region_draws, region_noise, unexplained_ld
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
 from mrflow.report.methods import methods_paragraph
-from mrflow.report.overlap import overlap_status
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 from mrflow.terms import ROLES, SPLIT_NOISE

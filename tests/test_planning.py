@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 import yaml
+from mrflow.files.stamps import Stamp
 
 from mrflow.check.needs import needs_of
 from mrflow.download.source import Source
 from mrflow.errors import InputError
-from mrflow.files.stamps import Stamp
 from mrflow.planning.plan import Plan
 from mrflow.project.configuration import read_configuration
 from mrflow.project.project import Project

@@ -4,11 +4,11 @@ import shutil
 
 import polars as pl
 import pytest
+from mrflow.analysis.diagnostics import diagnose_study
 from polars.testing import assert_frame_equal
 from support import HEADLINE, REFERENCE, ROOT, SHARED, jobs_run, run, shared_data, snakemake, tsv
 from support.pages import compile_latex, probe_page
 
-from mrflow.analysis.diagnostics import diagnose_study
 from mrflow.files.tsv import read_tsv
 from mrflow.instruments.selection import read_instruments
 from mrflow.paper.simulation import simulate

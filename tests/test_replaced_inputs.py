@@ -6,10 +6,10 @@ import os
 import shutil
 
 import pytest
+from mrflow.files.stamps import Stamp, checksum
 from support import ROOT, run, snakemake, tsv
 
 from mrflow.errors import InputError
-from mrflow.files.stamps import Stamp, checksum
 
 CASE = ROOT / "tests/cases/projects/replaced-file-older-date"
 ESTIMATES, PROVENANCE = "results/gwas/estimates.tsv", "results/gwas/provenance.json"

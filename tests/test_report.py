@@ -8,6 +8,8 @@ import matplotlib as mpl
 import openpyxl
 import polars as pl
 import pytest
+from mrflow.report.answers import answer
+from mrflow.report.doubts import doubts
 from support import need
 from support.effects import as_instruments, simulated_effects
 from support.pages import pdf_text
@@ -16,11 +18,9 @@ from support.summaries import page_of, write_general
 
 from mrflow.instruments.ready import read_one_ready
 from mrflow.report import fonts
-from mrflow.report.answers import answer
-from mrflow.report.doubts import doubts
 from mrflow.report.figures.drawings import save_drawings, study_drawings
 from mrflow.report.figures.overview import overview_pages
-from mrflow.report.figures.sensitivity import sensitivity_figure
+from mrflow.report.figures.study import sensitivity_figure
 from mrflow.report.figures.style import save
 from mrflow.report.workbook import Sheet, write_workbook
 

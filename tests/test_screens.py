@@ -7,6 +7,8 @@ import shutil
 import numpy as np
 import polars as pl
 import pytest
+from mrflow.screens.gather import benjamini_hochberg
+from mrflow.screens.regions import read_regions
 from polars.testing import assert_frame_equal
 from statsmodels.stats.multitest import multipletests
 from support import ROOT, run, snakemake, tsv
@@ -17,8 +19,6 @@ from support.study import gwas, plain
 from mrflow.demo.gwas import OF_LDL, ON_STROKE
 from mrflow.errors import InputError
 from mrflow.files.patterns import files_by_trait
-from mrflow.screens.gather import benjamini_hochberg
-from mrflow.screens.regions import read_regions
 from mrflow.sumstats.family import StoredFamily, parse_family
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas

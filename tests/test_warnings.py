@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 import pytest
+from mrflow.analysis.warnings import find_warnings
 from support.study import gwas, results_of, select
 
-from mrflow.analysis.warnings import find_warnings
 from mrflow.sumstats.statistics import mlog10p_of_z
 
 BETA, EAF, SE = map(pl.col, ("beta", "eaf", "se"))

@@ -11,10 +11,7 @@ from mrflow.errors import MrflowError, MrflowWarning
 if TYPE_CHECKING:
     from mrflow.estimators.multivariable_raps import MultivariableResult, raps_multivariable
     from mrflow.estimators.raps import RapsResult, raps
-    from mrflow.notebook.clumping import clump
-    from mrflow.notebook.estimating import estimate
-    from mrflow.notebook.harmonising import harmonise
-    from mrflow.notebook.reading import read_gwas
+    from mrflow.notebook.steps import clump, estimate, harmonise, read_gwas
     from mrflow.project.shipped import snakefile
 
 __version__ = "1.1.0"
@@ -35,10 +32,10 @@ __all__ = [
 
 # Loaded on first use: most jobs should not pay for importing the numerical stack.
 _HOMES = {
-    "read_gwas": "mrflow.notebook.reading",
-    "harmonise": "mrflow.notebook.harmonising",
-    "clump": "mrflow.notebook.clumping",
-    "estimate": "mrflow.notebook.estimating",
+    "read_gwas": "mrflow.notebook.steps",
+    "harmonise": "mrflow.notebook.steps",
+    "clump": "mrflow.notebook.steps",
+    "estimate": "mrflow.notebook.steps",
     "raps": "mrflow.estimators.raps",
     "RapsResult": "mrflow.estimators.raps",
     "raps_multivariable": "mrflow.estimators.multivariable_raps",

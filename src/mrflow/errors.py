@@ -1,5 +1,6 @@
 """Faults that a user can mend. They are shown as a message, never as a traceback."""
 
+import os
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -25,7 +26,7 @@ class InputError(MrflowError):
     """A file cannot be used. The message names the file, the cause and the remedy."""
 
     def __init__(self, file: Path | str, cause: str, remedy: str) -> None:
-        if isinstance(file, Path) and file.is_symlink():
+        if isinstance(file, Path) and os.path.islink(file):  # noqa: PTH114  Path would raise.
             file = file.parent / file.readlink()  # A download is read through a link.
         super().__init__(f"{file}: {cause}. {remedy}")
 

@@ -5,8 +5,6 @@ import gc
 import logging
 import os
 import sys
-from collections.abc import Sequence
-from pathlib import Path
 from types import TracebackType
 
 from mrflow.errors import MrflowError
@@ -16,8 +14,8 @@ log = logging.getLogger("mrflow")
 _SINGLE_THREADED = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
-def start_job(log_file: str, threads: int) -> None:
-    """Call before importing the rest: libraries size their thread pools as they load."""
+def set_up_process(log_file: str, threads: int) -> None:
+    """Call it before importing the rest, because libraries size their thread pools as they load."""
     os.environ["POLARS_MAX_THREADS"] = str(threads)
     os.environ.update({f"{library}_NUM_THREADS": "1" for library in _SINGLE_THREADED})
     tune_memory()
@@ -28,11 +26,6 @@ def start_job(log_file: str, threads: int) -> None:
     console.setLevel(logging.WARNING)
     log.addHandler(console)
     sys.excepthook = _report
-
-
-def optional(files: Sequence[str]) -> Path | None:
-    """An input that is a list of one file or none."""
-    return Path(files[0]) if files else None
 
 
 def tune_memory() -> None:
@@ -47,11 +40,14 @@ def _report(kind: type[BaseException], error: BaseException, trace: TracebackTyp
     if isinstance(error, MrflowError):
         log.error("mrflow: %s", error)
     else:
-        log.error("mrflow failed unexpectedly", exc_info=(kind, error, trace))
+        log.error(
+            "mrflow has a fault of its own. Please report it, with this:",
+            exc_info=(kind, error, trace),
+        )
 
 
 def few_threads() -> int:
-    """For work outside the workflow, where nobody has said how many to use."""
+    """Return how many threads to use outside the workflow, where nobody has said."""
     import polars as pl
 
     return min(4, pl.thread_pool_size())

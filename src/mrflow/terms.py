@@ -1,13 +1,16 @@
 """Names and constants that several stages share. It imports nothing, so planning can read it."""
 
-# The part that a GWAS plays in a study. Only the effects of the last two enter an estimate.
+# A GWAS plays one of these roles in a study. Only the effects of the last two enter an estimate.
 ROLES = ("selection", "exposure", "outcome")
 TRAIT_ROLES = ("exposure", "outcome")
 
-# The settings, and columns of the design, by which users choose instruments.
+# Users choose their instruments with these settings, which are also columns of the design.
 CHOICES = ("max_p", "region", "drop", "min_maf", "proxy_r2", "steiger_filter")
 
-# The funnel's step, the estimates' status and the warning of a study that could not be run.
+# Instruments are divided into sets by their p-value in the selection GWAS.
+SETS = ("all", "significant", "nonsignificant")
+
+# A study that could not be run has this status, attrition step and warning.
 FAILED = "failed"
 
 GENOME_WIDE_P = 5e-8
@@ -23,34 +26,12 @@ CHROMOSOME_SPAN = 2**32
 # Instruments within this span are of one locus.
 LOCUS_BP = 5_000_000
 
-# The tables in `results/<route>/studies/<study>/`, by the step that writes them.
-SELECTION_TABLES = (
-    "instruments",
-    "funnel",
-    "inputs",
-    "fates",
-    "lost_hits",
-    "correlations",
-    "frequencies",
-)
-ESTIMATE_TABLES = ("estimates", "priors", "outliers", "overlap", "corrected_funnel")
-DIAGNOSTIC_TABLES = ("heterogeneity", "residuals", "leave_one_out", "sensitivity", "signal")
-STUDY_TABLES = (*SELECTION_TABLES, *ESTIMATE_TABLES, *DIAGNOSTIC_TABLES)
-MULTIVARIABLE_TABLES = (
-    *("instruments", "funnel", "inputs", "fates", "lost_hits", "overlap"),
-    *("multivariable", "estimates", "sensitivity", "residuals", "rivals", "warnings"),
-)
-
-# The SVG files in `results/<route>/figures/studies/<study>/`.
-DRAWINGS = ("forest", "scatter", "residuals")
-
-# The tables in `results/<route>/screens/<study>/`.
-SCREEN_TABLES = ("members", "estimates", "warnings", "funnel", "overlap")
-
-# The tables in `results/<route>/tables/` that every project gets.
-GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
-
 
 def raps_name(weights: str, overdispersion: bool = True, loss: str = "huber") -> str:
-    """Return the `method` under which a variant of RAPS appears in estimates.tsv."""
+    """Return the `method` under which estimates.tsv lists one variant of RAPS."""
     return f"raps_{weights}_{'overdispersed' if overdispersion else 'simple'}_{loss}"
+
+
+# RAPS is the robust adjusted profile score as Zhao, Chen, Wang and Small recommend it.
+RAPS = raps_name("shrinkage")
+CORRECTED, IVW_CORRELATED = "raps_corrected", "ivw_correlated"

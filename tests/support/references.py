@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 import polars as pl
-
 from mrflow.analysis.sets import instrument_sets
+
 from mrflow.estimators.multivariable import (
     MultivariableEffects,
 )

@@ -5,17 +5,17 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 import polars as pl
-
-from mrflow.analysis.correction import correct_ready
 from mrflow.analysis.route_results import RouteResults
 from mrflow.analysis.study import analyse, write_study
 from mrflow.analysis.warnings import find_warnings
+from mrflow.instruments.recipe import Recipe
+
+from mrflow.analysis.correction import correct_ready
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.plan import SimulatedGwas
 from mrflow.demo.reference import write_plink
 from mrflow.files.stored import writing_stored
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
 from mrflow.panel.parse import parse_panel

@@ -3,11 +3,12 @@
 import shutil
 
 import polars as pl
-
 from mrflow.analysis.route_results import RouteResults
 from mrflow.analysis.warnings import find_warnings
-from mrflow.files.tsv import read_tsv, read_tsvs, write_tsv
 from mrflow.instruments.recipe import Recipe
+from mrflow.report.table_files import write_tables
+
+from mrflow.files.tsv import read_tsv, read_tsvs, write_tsv
 from mrflow.instruments.selection import read_instruments
 from mrflow.paper import catalogue
 from mrflow.paper.cetp import compare_cetp
@@ -20,7 +21,6 @@ from mrflow.report.accounts import accounts_of
 from mrflow.report.checklist import strobe_checklist
 from mrflow.report.figures.drawings import save_drawings, study_drawings
 from mrflow.report.page import Extras, render_page
-from mrflow.report.table_files import write_tables
 from mrflow.report.tables import general_tables
 from support import ROOT
 from support.study import ROLES

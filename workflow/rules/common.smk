@@ -1,19 +1,23 @@
 import re
 import sys
-from pathlib import Path
+from functools import cache
 
 try:
     from mrflow.planning.plan import Plan
 except ModuleNotFoundError as error:
     sys.exit(f"{error}. Install mrflow beside Snakemake: pip install PATH_TO_MRFLOW")
 
+from mrflow import outputs
+from mrflow.demo import tasks as demo_tasks
 from mrflow.errors import MrflowError
+from mrflow.jobs import tasks
+from mrflow.jobs.ending import failure_lines
 from mrflow.paper import catalogue
-from mrflow.planning.ending import failure_lines
+from mrflow.paper import tasks as paper_tasks
+from mrflow.planning.demo import demo_design
 from mrflow.project.project import Project
-from mrflow.project.shipped import code_fingerprint
 from mrflow.report.figures.captions import CAPTIONS
-from mrflow.terms import DRAWINGS, GENERAL_TABLES, MULTIVARIABLE_TABLES, SCREEN_TABLES, STUDY_TABLES
+from mrflow.specification import StudyKind
 
 
 wildcard_constraints:
@@ -25,54 +29,52 @@ wildcard_constraints:
     batch=r"\d+of\d+",
 
 
-def explained(function, *arguments):
-    """End the run with a user's mistake as a message. Snakemake would add a traceback."""
+def exit_on_mistake(function, *arguments):
+    """End the run with a user's mistake as a message, to which Snakemake would add a traceback."""
     try:
         return function(*arguments)
     except MrflowError as error:
         sys.exit(f"mrflow: {error}")
 
 
-PROJECT = explained(Project.load, config)
-SETTINGS = PROJECT.settings
-PLAN = Plan(PROJECT, lambda: Path(rules.fetch.output.link).parents[2])
-
+PROJECT = exit_on_mistake(Project.load, config)
 ENVIRONMENT = "../../envs/mrflow.yaml"
-ESTIMATION = {key: SETTINGS[key] for key in ("tukey", "resamples", "seed")}
-DEMO_GENOME = {"size": SETTINGS["demo"]["variants"], "seed": SETTINGS["seed"]}
-STUDY_DRAWINGS = [f"results/{{route}}/figures/studies/{{study}}/{name}.svg" for name in DRAWINGS]
-READY_STUDIES = [name for name, study in PROJECT.studies.items() if study.instruments]
+
+
+@cache
+def plan():
+    """Plan every job. Only a rule's output shows the prefix that a module was given."""
+    prefix = str(rules.fetch.output.record).removesuffix(tasks.Fetch.record)
+    return exit_on_mistake(Plan, PROJECT, prefix)
 
 
 def target(name):
-    return lambda wildcards: explained(PLAN.target, name)
+    return lambda wildcards: exit_on_mistake(plan().target, name)
 
 
-def planned(method, *names, route=None):
-    """Ask the plan of a job's route: a method of mrflow.planning's Route, with these wildcards."""
-
-    def ask(wildcards):
-        plan = PLAN.route(route or wildcards.route)
-        return explained(getattr(plan, method), *(wildcards[name] for name in names))
-
-    return ask
+def job_of(stage):
+    """Find a rule's job in the plan. `stage` is a class of tasks, which lists what the job reads."""
+    return lambda wildcards: exit_on_mistake(plan().job, stage, dict(wildcards.items()))
 
 
-def inputs_of(method, *names, route=None):
-    """The named inputs of a job that can fail, with its `stamp`."""
-    job = planned(method, *names, route=route)
-    return unpack(lambda wildcards: job(wildcards).inputs)
+def inputs_of(stage):
+    return lambda wildcards: plan().inputs(job_of(stage)(wildcards))
 
 
-def study_tables(route, names=STUDY_TABLES):
-    return {name: f"results/{route}/studies/{{study}}/{name}.tsv" for name in names}
+def threads_of(stage):
+    return lambda wildcards: job_of(stage)(wildcards).threads
+
+
+def result_files(kind):
+    folder = f"results/{{route}}/{outputs.FOLDERS[kind]}/{{study}}"
+    return [f"{folder}/{name}" for name in outputs.result_files(kind)]
 
 
 def one_of(names):
-    """A wildcard's constraint."""
+    """Return the constraint of a wildcard that must be one of these names."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def growing(first):
-    """A resource that grows with each attempt."""
+    """Return a resource that grows with each attempt."""
     return lambda wildcards, attempt: first * attempt

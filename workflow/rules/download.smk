@@ -1,9 +1,10 @@
 rule check_addresses:
     """Ask for all of a route's files at once, so that a dead address is known in seconds."""
     input:
-        unpack(lambda wildcards: PLAN.address_check(wildcards.route).inputs),
+        inputs_of(tasks.CheckAddresses),
     output:
         dead="resources/{route}/addresses.json",
+        record=tasks.CheckAddresses.record,
     log:
         "logs/{route}/check_addresses.log",
     priority: 1
@@ -15,8 +16,7 @@ rule check_addresses:
         mem_mb=growing(500),
         runtime=growing(10),
     params:
-        addresses=lambda wildcards: PLAN.addresses(wildcards.route),
-        downloads=lambda wildcards: str(PLAN.resources() / "downloads"),
+        job=job_of(tasks.CheckAddresses),
     script:
         "../../scripts/check_addresses.py"
 
@@ -24,9 +24,10 @@ rule check_addresses:
 rule fetch:
     """Link to a whole, verified file. Running it again reuses that file."""
     input:
-        unpack(lambda wildcards: PLAN.download(wildcards.key).inputs),
+        inputs_of(tasks.Fetch),
     output:
         link="resources/downloads/{key}/link",
+        record=tasks.Fetch.record,
     log:
         "logs/download/{key}.log",
     localrule: True
@@ -37,7 +38,7 @@ rule fetch:
         mem_mb=growing(500),
         runtime=growing(240),
     params:
-        checksums=lambda wildcards: PLAN.checksums(wildcards.key),
+        job=job_of(tasks.Fetch),
     script:
         "../../scripts/fetch.py"
 
@@ -45,9 +46,10 @@ rule fetch:
 rule catalog_chain:
     """Fetch a chain file if a Catalog file proves to be on another build, with no rsIDs."""
     input:
-        gwas="resources/{route}/sumstats/{dataset}.arrow",
+        inputs_of(tasks.CatalogChain),
     output:
         chain="resources/{route}/chains/{dataset}/to_{build}.chain",
+        record=tasks.CatalogChain.record,
     log:
         "logs/{route}/catalog_chain/{dataset}/{build}.log",
     localrule: True
@@ -58,7 +60,6 @@ rule catalog_chain:
         mem_mb=growing(500),
         runtime=growing(30),
     params:
-        downloads=lambda wildcards: str(PLAN.resources() / "downloads"),
-        chains=SETTINGS["chains"],
+        job=job_of(tasks.CatalogChain),
     script:
         "../../scripts/catalog_chain.py"

@@ -1,9 +1,10 @@
 rule simulate:
-    """One batch of replicates of one setting of the paper's simulation."""
+    """Run one batch of replicates of one setting of the paper's simulation."""
     input:
-        instruments=f"results/{{route}}/studies/{catalogue.SIMULATED_STUDY}/instruments.tsv",
+        inputs_of(paper_tasks.Simulate),
     output:
         table="results/{route}/simulation/{setting}/{start}-{stop}.tsv",
+        record=paper_tasks.Simulate.record,
     log:
         "logs/{route}/simulate/{setting}/{start}-{stop}.log",
     wildcard_constraints:
@@ -16,18 +17,18 @@ rule simulate:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        seed=SETTINGS["seed"],
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+        job=job_of(paper_tasks.Simulate),
     script:
         "../../scripts/simulate.py"
 
 
 rule summarise_simulation:
-    """Mean, RMSE, coverage and power, with Monte Carlo errors."""
+    """Give its mean, RMSE, coverage and power, with Monte Carlo errors."""
     input:
-        planned("simulation_batches"),
+        inputs_of(paper_tasks.SummariseSimulation),
     output:
         table="results/{route}/simulation.tsv",
+        record=paper_tasks.SummariseSimulation.record,
     log:
         "logs/{route}/summarise_simulation.log",
     localrule: True
@@ -38,7 +39,7 @@ rule summarise_simulation:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+        job=job_of(paper_tasks.SummariseSimulation),
     script:
         "../../scripts/summarise_simulation.py"
 
@@ -46,9 +47,10 @@ rule summarise_simulation:
 rule compare_cetp:
     """Fit the HDL studies with and without the CETP variant."""
     input:
-        planned("cetp_instruments"),
+        inputs_of(paper_tasks.CompareCetp),
     output:
         table="results/{route}/cetp.tsv",
+        record=paper_tasks.CompareCetp.record,
     log:
         "logs/{route}/compare_cetp.log",
     conda:
@@ -58,71 +60,15 @@ rule compare_cetp:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+        job=job_of(paper_tasks.CompareCetp),
     script:
         "../../scripts/compare_cetp.py"
-
-
-rule paper_tables:
-    """The paper's own tables."""
-    input:
-        unpack(planned("paper_tables")),
-    output:
-        tsv=report(
-            expand("results/{{route}}/tables/{name}.tsv", name=catalogue.TABLES),
-            caption="../report/table.rst",
-            category="{route}",
-            subcategory="Tables",
-        ),
-        tex=expand("results/{{route}}/tables/{name}.tex", name=catalogue.TABLES),
-    log:
-        "logs/{route}/paper_tables.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(5),
-    params:
-        about=planned("paper_studies"),
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
-    script:
-        "../../scripts/paper_tables.py"
-
-
-rule paper_figures:
-    """The paper's own figures."""
-    input:
-        planned("paper_study_tables"),
-    output:
-        png=report(
-            expand("results/{{route}}/figures/{name}.png", name=catalogue.FIGURES),
-            caption="../report/paper_figure.rst",
-            category="{route}",
-            subcategory="Figures",
-        ),
-        pdf=expand("results/{{route}}/figures/{name}.pdf", name=catalogue.FIGURES),
-    log:
-        "logs/{route}/paper_figures.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=growing(1500),
-        runtime=growing(10),
-    params:
-        about=planned("paper_studies"),
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
-    script:
-        "../../scripts/paper_figures.py"
 
 
 rule scorecard:
     """Set every number that the paper computed beside mrflow's."""
     input:
-        studies=planned("paper_study_tables"),
-        simulation=planned("simulation_table"),
-        printed=planned("printed_values"),
+        inputs_of(paper_tasks.Score),
     output:
         table=report(
             "results/{route}/scorecard.tsv",
@@ -130,6 +76,7 @@ rule scorecard:
             category="{route}",
             subcategory="Report",
         ),
+        record=paper_tasks.Score.record,
     log:
         "logs/{route}/scorecard.log",
     wildcard_constraints:
@@ -141,8 +88,61 @@ rule scorecard:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        about=planned("paper_studies"),
-        resamples=SETTINGS["resamples"],
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+        job=job_of(paper_tasks.Score),
     script:
         "../../scripts/scorecard.py"
+
+
+rule paper_tables:
+    """Write the paper's own tables, and what they add to the page."""
+    input:
+        inputs_of(paper_tasks.WritePaperTables),
+    output:
+        tsv=report(
+            expand("results/{{route}}/tables/{name}.tsv", name=catalogue.TABLES),
+            caption="../report/table.rst",
+            category="{route}",
+            subcategory="Tables",
+        ),
+        tex=expand("results/{{route}}/tables/{name}.tex", name=catalogue.TABLES),
+        additions="resources/{route}/paper.json",
+        record=paper_tasks.WritePaperTables.record,
+    log:
+        "logs/{route}/paper_tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        job=job_of(paper_tasks.WritePaperTables),
+    script:
+        "../../scripts/paper_tables.py"
+
+
+rule paper_figures:
+    """Draw the paper's own figures."""
+    input:
+        inputs_of(paper_tasks.DrawPaperFigures),
+    output:
+        png=report(
+            expand("results/{{route}}/figures/{name}.png", name=catalogue.FIGURES),
+            caption="../report/paper_figure.rst",
+            category="{route}",
+            subcategory="Figures",
+        ),
+        pdf=expand("results/{{route}}/figures/{name}.pdf", name=catalogue.FIGURES),
+        record=paper_tasks.DrawPaperFigures.record,
+    log:
+        "logs/{route}/paper_figures.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    params:
+        job=job_of(paper_tasks.DrawPaperFigures),
+    script:
+        "../../scripts/paper_figures.py"

@@ -1,9 +1,10 @@
 rule parse_rsids:
     """Parse a variant file, for a GWAS that has no rsIDs."""
     input:
-        inputs_of("rsids", "dataset"),
+        inputs_of(tasks.ParseRsids),
     output:
         table="resources/{route}/rsids/{dataset}.arrow",
+        record=tasks.ParseRsids.record,
     log:
         "logs/{route}/parse_rsids/{dataset}.log",
     conda:
@@ -13,7 +14,7 @@ rule parse_rsids:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        code=code_fingerprint("sumstats"),
+        job=job_of(tasks.ParseRsids),
     script:
         "../../scripts/parse_rsids.py"
 
@@ -21,20 +22,20 @@ rule parse_rsids:
 rule parse_gwas:
     """Parse, check and store one GWAS."""
     input:
-        inputs_of("gwas", "dataset"),
+        inputs_of(tasks.ParseGwas),
     output:
         table="resources/{route}/sumstats/{dataset}.arrow",
+        record=tasks.ParseGwas.record,
     log:
         "logs/{route}/parse_gwas/{dataset}.log",
     conda:
         ENVIRONMENT
-    threads: planned("parse_threads", "dataset")
+    threads: threads_of(tasks.ParseGwas)
     resources:
         mem_mb=growing(1500),
         runtime=growing(10),
     params:
-        reading=planned("reading", "dataset"),
-        code=code_fingerprint("sumstats"),
+        job=job_of(tasks.ParseGwas),
     script:
         "../../scripts/parse_gwas.py"
 
@@ -42,10 +43,11 @@ rule parse_gwas:
 rule parse_panel:
     """Parse and store one LD panel."""
     input:
-        inputs_of("panel", "panel"),
+        inputs_of(tasks.ParsePanel),
     output:
         variants="resources/{route}/panels/{panel}/variants.arrow",
         genotypes="resources/{route}/panels/{panel}/genotypes.bin",
+        record=tasks.ParsePanel.record,
     log:
         "logs/{route}/parse_panel/{panel}.log",
     conda:
@@ -55,18 +57,18 @@ rule parse_panel:
         mem_mb=growing(1000),
         runtime=growing(30),
     params:
-        member=planned("panel_member", "panel"),
-        code=code_fingerprint("panel"),
+        job=job_of(tasks.ParsePanel),
     script:
         "../../scripts/parse_panel.py"
 
 
 rule ld_scores:
-    """The LD scores of a panel's variants: those of the setting, or else from its genotypes."""
+    """Store the LD scores of a panel's variants: those of the setting, or else its own."""
     input:
-        inputs_of("panel_scores", "panel"),
+        inputs_of(tasks.ScorePanel),
     output:
         scores="resources/{route}/panels/{panel}/ld_scores.arrow",
+        record=tasks.ScorePanel.record,
     log:
         "logs/{route}/ld_scores/{panel}.log",
     conda:
@@ -76,7 +78,6 @@ rule ld_scores:
         mem_mb=growing(2000),
         runtime=growing(30),
     params:
-        entry=planned("ld_scores"),
-        code=code_fingerprint("panel", "instruments"),
+        job=job_of(tasks.ScorePanel),
     script:
         "../../scripts/ld_scores.py"

@@ -1,7 +1,13 @@
+DRAWINGS = [f"results/{{route}}/figures/studies/{{study}}/{name}" for name in outputs.DRAWINGS]
+
+
+ruleorder: multivariable_figures > study_figures
+
+
 rule study_figures:
-    """One study's forest, diagnostic, scatter, funnel and influence plots."""
+    """Draw one study's forest, diagnostic, scatter, funnel and influence plots."""
     input:
-        **study_tables("{route}"),
+        inputs_of(tasks.DrawRow),
     output:
         diagnostics_png=report(
             "results/{route}/figures/studies/{study}/diagnostics.png",
@@ -19,7 +25,8 @@ rule study_figures:
             labels={"study": "{study}", "figure": "sensitivity"},
         ),
         sensitivity_pdf="results/{route}/figures/studies/{study}/sensitivity.pdf",
-        drawings=STUDY_DRAWINGS,
+        drawings=DRAWINGS,
+        record=tasks.DrawRow.record,
     log:
         "logs/{route}/study_figures/{study}.log",
     conda:
@@ -29,17 +36,69 @@ rule study_figures:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        about=planned("about", "study"),
+        job=job_of(tasks.DrawRow),
         caption=f"Diagnostics: {CAPTIONS['diagnostics']} Sensitivity: {CAPTIONS['sensitivity']}",
-        code=code_fingerprint("analysis", "report"),
     script:
-        "../../scripts/study_figures.py"
+        "../../scripts/draw_figures.py"
+
+
+rule multivariable_figures:
+    """Draw a multivariable study's forest, scatter and residual plots."""
+    input:
+        inputs_of(tasks.DrawRow),
+    output:
+        drawings=DRAWINGS,
+        record=tasks.DrawRow.record,
+    log:
+        "logs/{route}/study_figures/{study}.log",
+    wildcard_constraints:
+        route=MULTIVARIABLE_ROUTES,
+        study=MULTIVARIABLE,
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        job=job_of(tasks.DrawRow),
+    script:
+        "../../scripts/draw_figures.py"
+
+
+rule volcano_figure:
+    """Draw each member's estimate against its p-value."""
+    input:
+        inputs_of(tasks.DrawScreen),
+    output:
+        png=report(
+            "results/{route}/figures/screens/{study}/volcano.png",
+            caption="../report/figure.rst",
+            category="{route}",
+            subcategory="Screens",
+            labels={"screen": "{study}"},
+        ),
+        pdf="results/{route}/figures/screens/{study}/volcano.pdf",
+        record=tasks.DrawScreen.record,
+    log:
+        "logs/{route}/volcano_figure/{study}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        job=job_of(tasks.DrawScreen),
+        caption=CAPTIONS["volcano"],
+    script:
+        "../../scripts/draw_figures.py"
 
 
 rule overview_figure:
-    """The forest plot of every study."""
+    """Draw the forest plot of every study."""
     input:
-        planned("study_tables"),
+        inputs_of(tasks.DrawOverview),
     output:
         png=report(
             "results/{route}/figures/overview.png",
@@ -49,6 +108,7 @@ rule overview_figure:
             labels={"figure": "overview"},
         ),
         pdf="results/{route}/figures/overview.pdf",
+        record=tasks.DrawOverview.record,
     log:
         "logs/{route}/overview_figure.log",
     conda:
@@ -58,17 +118,16 @@ rule overview_figure:
         mem_mb=growing(1500),
         runtime=growing(10),
     params:
-        about=planned("studies"),
+        job=job_of(tasks.DrawOverview),
         caption=CAPTIONS["overview"],
-        code=code_fingerprint("analysis", "report"),
     script:
         "../../scripts/overview_figure.py"
 
 
 rule ld_score_figure:
-    """Intercepts and genetic correlations."""
+    """Draw the intercepts and genetic correlations."""
     input:
-        table=rules.ld_score_regression.output.table,
+        inputs_of(tasks.DrawLdScores),
     output:
         png=report(
             "results/{route}/figures/ld_score.png",
@@ -78,6 +137,7 @@ rule ld_score_figure:
             labels={"figure": "ld_score"},
         ),
         pdf="results/{route}/figures/ld_score.pdf",
+        record=tasks.DrawLdScores.record,
     log:
         "logs/{route}/ld_score_figure.log",
     conda:
@@ -87,25 +147,25 @@ rule ld_score_figure:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        labels=planned("labels"),
+        job=job_of(tasks.DrawLdScores),
         caption=CAPTIONS["ld_score"],
-        code=code_fingerprint("analysis", "report"),
     script:
         "../../scripts/ld_score_figure.py"
 
 
 rule tables:
-    """The tables that every project gets."""
+    """Write the tables that every project gets."""
     input:
-        planned("study_tables"),
+        inputs_of(tasks.WriteTables),
     output:
         tsv=report(
-            expand("results/{{route}}/tables/{name}.tsv", name=GENERAL_TABLES),
+            expand("results/{{route}}/tables/{name}.tsv", name=outputs.GENERAL_TABLES),
             caption="../report/table.rst",
             category="{route}",
             subcategory="Tables",
         ),
-        tex=expand("results/{{route}}/tables/{name}.tex", name=GENERAL_TABLES),
+        tex=expand("results/{{route}}/tables/{name}.tex", name=outputs.GENERAL_TABLES),
+        record=tasks.WriteTables.record,
     log:
         "logs/{route}/tables.log",
     conda:
@@ -115,9 +175,7 @@ rule tables:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        about=planned("studies"),
-        datasets=planned("datasets"),
-        code=code_fingerprint("analysis", "report"),
+        job=job_of(tasks.WriteTables),
     script:
         "../../scripts/tables.py"
 
@@ -125,10 +183,7 @@ rule tables:
 rule report_page:
     """Gather everything into one page, a workbook of supplementary tables, and a checklist."""
     input:
-        unpack(planned("page")),
-        warnings=rules.warnings.output.table,
-        provenance=rules.provenance.output.record,
-        stamps=lambda wildcards: PLAN.stamps(wildcards.route),
+        inputs_of(tasks.WriteReport),
     output:
         html=report(
             "results/{route}/report.html",
@@ -138,6 +193,7 @@ rule report_page:
         ),
         workbook="results/{route}/supplement.xlsx",
         checklist="results/{route}/strobe_mr.tsv",
+        record=tasks.WriteReport.record,
     log:
         "logs/{route}/report_page.log",
     conda:
@@ -147,9 +203,6 @@ rule report_page:
         mem_mb=growing(1500),
         runtime=growing(10),
     params:
-        about=planned("studies"),
-        datasets=planned("datasets"),
-        paper_about=planned("paper_studies"),
-        code=code_fingerprint("estimators", "analysis", "report", "paper"),
+        job=job_of(tasks.WriteReport),
     script:
         "../../scripts/report_page.py"

@@ -4,30 +4,31 @@
 rule parse_family:
     """Parse and check a file of many traits, for as long as its screens need it."""
     input:
-        inputs_of("gwas", "dataset"),
+        inputs_of(tasks.ParseFamily),
     output:
         table=temp("resources/{route}/families/{dataset}.arrow"),
+        record=tasks.ParseFamily.record,
     log:
         "logs/{route}/parse_family/{dataset}.log",
     conda:
         ENVIRONMENT
-    threads: planned("parse_threads", "dataset")
+    threads: threads_of(tasks.ParseFamily)
     resources:
         mem_mb=growing(2000),
         runtime=growing(30),
     params:
-        reading=planned("reading", "dataset"),
-        code=code_fingerprint("sumstats"),
+        job=job_of(tasks.ParseFamily),
     script:
-        "../../scripts/parse_gwas.py"
+        "../../scripts/parse_family.py"
 
 
 rule screen_batch:
     """Analyse some of a screen's members. Those that are as in an earlier run are not run again."""
     input:
-        inputs_of("batch", "study", "batch"),
+        inputs_of(tasks.ScreenBatch),
     output:
-        records="resources/{route}/screens/{study}/{batch}.jsonl",
+        members="resources/{route}/screens/{study}/{batch}.jsonl",
+        record=tasks.ScreenBatch.record,
     log:
         "logs/{route}/screen/{study}.{batch}.log",
     conda:
@@ -37,9 +38,7 @@ rule screen_batch:
         mem_mb=growing(4000),
         runtime=growing(60),
     params:
-        plan=planned("batch_plan", "study", "batch"),
-        estimation=ESTIMATION,
-        code=(STUDY_CODE, code_fingerprint("screens")),
+        job=job_of(tasks.ScreenBatch),
     script:
         "../../scripts/screen_batch.py"
 
@@ -47,9 +46,10 @@ rule screen_batch:
 rule gather_screen:
     """Stack a screen's members, and give each its q-value."""
     input:
-        planned("batch_records", "study"),
+        inputs_of(tasks.GatherScreen),
     output:
-        expand("results/{{route}}/screens/{{study}}/{name}.tsv", name=SCREEN_TABLES),
+        result_files(StudyKind.SCREEN),
+        record=tasks.GatherScreen.record,
     log:
         "logs/{route}/gather_screen/{study}.log",
     conda:
@@ -59,54 +59,6 @@ rule gather_screen:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        code=code_fingerprint("screens"),
+        job=job_of(tasks.GatherScreen),
     script:
         "../../scripts/gather_screen.py"
-
-
-rule gather_members:
-    """Stack the members of every screen."""
-    input:
-        planned("member_tables"),
-    output:
-        table="results/{route}/screen.tsv",
-    log:
-        "logs/{route}/gather_members.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=growing(500),
-        runtime=growing(5),
-    script:
-        "../../scripts/stack_tables.py"
-
-
-rule volcano_figure:
-    """Each member's estimate against its p-value."""
-    input:
-        "results/{route}/screens/{study}/members.tsv",
-    output:
-        png=report(
-            "results/{route}/figures/screens/{study}/volcano.png",
-            caption="../report/figure.rst",
-            category="{route}",
-            subcategory="Screens",
-            labels={"screen": "{study}"},
-        ),
-        pdf="results/{route}/figures/screens/{study}/volcano.pdf",
-    log:
-        "logs/{route}/volcano_figure/{study}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(5),
-    params:
-        about=planned("about", "study"),
-        caption=CAPTIONS["volcano"],
-        code=code_fingerprint("analysis", "report"),
-    script:
-        "../../scripts/volcano_figure.py"

@@ -1,46 +1,50 @@
-# A study gets its instruments in one of three ways. The same job then runs every estimator and
-# diagnostic on them, since starting a process costs more than a small study does.
-STUDY_CODE = code_fingerprint("sumstats", "panel", "instruments", "estimators", "analysis")
+# A study gets its instruments in one of four ways. The same job then runs every estimator and
+# check on them, since starting a process costs more than a small study does.
+MULTIVARIABLE = one_of(PROJECT.rows_of(StudyKind.MULTIVARIABLE))
+# A project of only ready tables has the paper's rows as its demo, whose names it may have reused.
+IN_DEMO = exit_on_mistake(demo_design, PROJECT).rows_of(StudyKind.MULTIVARIABLE)
+MULTIVARIABLE_ROUTES = "gwas|demo" if IN_DEMO else "gwas"
+READY = one_of(name for name, row in PROJECT.rows.items() if row.instruments)
 
 
-ruleorder: ready_instruments > select_instruments
+ruleorder: multivariable_study > ready_instruments > select_instruments
 
 
 rule select_instruments:
     """Intersect, harmonise, exclude and clump. Measure and allow for overlap. Then estimate."""
     input:
-        inputs_of("study", "study"),
+        inputs_of(tasks.AnalyseStudy),
     output:
-        **study_tables("{route}"),
+        result_files(StudyKind.UNIVARIABLE),
+        record=tasks.AnalyseStudy.record,
     log:
         "logs/{route}/instruments/{study}.log",
     wildcard_constraints:
         route="gwas|demo",
     conda:
         ENVIRONMENT
-    threads: planned("selection_threads", "study")
+    threads: threads_of(tasks.AnalyseStudy)
     resources:
         mem_mb=growing(4000),
         runtime=growing(15),
     params:
-        selection=planned("selection", "study"),
-        error_correlation=planned("error_correlation", "study"),
-        estimation=ESTIMATION,
-        code=STUDY_CODE,
+        job=job_of(tasks.AnalyseStudy),
     script:
-        "../../scripts/select_instruments.py"
+        "../../scripts/analyse_study.py"
 
 
 rule ready_instruments:
     """Check a study's own table of harmonised, clumped instruments. Then estimate."""
     input:
-        inputs_of("study", "study", route="gwas"),
+        inputs_of(tasks.AnalyseStudy),
     output:
-        **study_tables("gwas"),
+        result_files(StudyKind.UNIVARIABLE),
+        record=tasks.AnalyseStudy.record,
     log:
-        "logs/gwas/instruments/{study}.log",
+        "logs/{route}/instruments/{study}.log",
     wildcard_constraints:
-        study=one_of(READY_STUDIES),
+        route="gwas",
+        study=READY,
     conda:
         ENVIRONMENT
     threads: 1
@@ -48,22 +52,47 @@ rule ready_instruments:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        error_correlation=planned("error_correlation", "study", route="gwas"),
-        estimation=ESTIMATION,
-        code=STUDY_CODE,
+        job=job_of(tasks.AnalyseStudy),
     script:
-        "../../scripts/ready_instruments.py"
+        "../../scripts/analyse_study.py"
+
+
+rule multivariable_study:
+    """Measure overlap, select for every exposure at once, and estimate their direct effects."""
+    input:
+        inputs_of(tasks.AnalyseStudy),
+    output:
+        result_files(StudyKind.MULTIVARIABLE),
+        record=tasks.AnalyseStudy.record,
+    log:
+        "logs/{route}/instruments/{study}.log",
+    wildcard_constraints:
+        route=MULTIVARIABLE_ROUTES,
+        study=MULTIVARIABLE,
+    conda:
+        ENVIRONMENT
+    threads: threads_of(tasks.AnalyseStudy)
+    resources:
+        mem_mb=growing(8000),
+        runtime=growing(30),
+    params:
+        job=job_of(tasks.AnalyseStudy),
+    script:
+        "../../scripts/analyse_study.py"
 
 
 rule deposited_instruments:
     """Take a study's instruments from the authors' deposit. Then estimate."""
     input:
-        inputs_of("study", "study", route="published"),
+        inputs_of(paper_tasks.AnalyseDeposit),
     output:
-        **study_tables("published"),
-        left_out="results/published/studies/{study}/left_out.tsv",
+        result_files(StudyKind.UNIVARIABLE),
+        left_out="results/{route}/studies/{study}/" + catalogue.LEFT_OUT,
+        record=paper_tasks.AnalyseDeposit.record,
     log:
-        "logs/published/instruments/{study}.log",
+        "logs/{route}/instruments/{study}.log",
+    wildcard_constraints:
+        route="published",
     conda:
         ENVIRONMENT
     threads: 1
@@ -71,9 +100,6 @@ rule deposited_instruments:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        rows=planned("deposit_rows", "study", route="published"),
-        error_correlation=planned("error_correlation", "study", route="published"),
-        estimation=ESTIMATION,
-        code=(STUDY_CODE, code_fingerprint("paper")),
+        job=job_of(paper_tasks.AnalyseDeposit),
     script:
         "../../scripts/deposited_instruments.py"

@@ -1,11 +1,14 @@
-rule gather_estimates:
-    """Stack the estimates of every study."""
+rule stack_tables:
+    """Stack the estimates, the direct effects or the screens' members of every row."""
     input:
-        planned("estimate_tables"),
+        inputs_of(tasks.StackTables),
     output:
-        table="results/{route}/estimates.tsv",
+        table="results/{route}/{table}.tsv",
+        record=tasks.StackTables.record,
     log:
-        "logs/{route}/gather_estimates.log",
+        "logs/{route}/stack_tables/{table}.log",
+    wildcard_constraints:
+        table=one_of(outputs.STACKED),
     localrule: True
     conda:
         ENVIRONMENT
@@ -13,16 +16,19 @@ rule gather_estimates:
     resources:
         mem_mb=growing(500),
         runtime=growing(5),
+    params:
+        job=job_of(tasks.StackTables),
     script:
         "../../scripts/stack_tables.py"
 
 
 rule ld_score_regression:
-    """Sample overlap and genetic correlation, for the studies' pairs of datasets, or the paper's all."""
+    """List sample overlap and genetic correlation: of the studies' pairs, or else of all pairs."""
     input:
-        unpack(planned("overlap")),
+        inputs_of(tasks.RegressPairs),
     output:
         table="results/{route}/ldsc.tsv",
+        record=tasks.RegressPairs.record,
     log:
         "logs/{route}/ld_score_regression.log",
     conda:
@@ -32,19 +38,18 @@ rule ld_score_regression:
         mem_mb=growing(4000),
         runtime=growing(30),
     params:
-        ancestries=planned("ancestries"),
-        entry=planned("ld_scores"),
-        code=code_fingerprint("panel", "instruments", "estimators", "analysis"),
+        job=job_of(tasks.RegressPairs),
     script:
         "../../scripts/ld_score_regression.py"
 
 
 rule warnings:
-    """Run every check on every study."""
+    """Put the findings of every row into words."""
     input:
-        planned("study_tables"),
+        inputs_of(tasks.GatherWarnings),
     output:
         table="results/{route}/warnings.tsv",
+        record=tasks.GatherWarnings.record,
     log:
         "logs/{route}/warnings.log",
     conda:
@@ -54,21 +59,18 @@ rule warnings:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        about=planned("studies"),
-        code=code_fingerprint("estimators", "analysis", "report"),
+        job=job_of(tasks.GatherWarnings),
     script:
-        "../../scripts/warnings.py"
+        "../../scripts/gather_warnings.py"
 
 
 rule provenance:
-    """Record the versions, settings and checksums behind a route's results."""
+    """Gather the dates, versions, settings and checksums that the jobs recorded."""
     input:
-        files=planned("source_files"),
-        stamps=lambda wildcards: PLAN.stamps(wildcards.route),
-        estimates=rules.gather_estimates.output.table,
-        ldsc=planned("overlap_table"),
+        inputs_of(tasks.WriteProvenance),
     output:
-        record="results/{route}/provenance.json",
+        provenance="results/{route}/provenance.json",
+        record=tasks.WriteProvenance.record,
     log:
         "logs/{route}/provenance.log",
     conda:
@@ -78,21 +80,18 @@ rule provenance:
         mem_mb=growing(500),
         runtime=growing(30),
     params:
-        settings=planned("settings"),
-        cache=lambda wildcards: str(PLAN.resources() / "checksums"),
-        code=code_fingerprint("analysis", "report"),
+        job=job_of(tasks.WriteProvenance),
     script:
         "../../scripts/provenance.py"
 
 
 rule finish:
-    """Say what a target found and where it is. Fail, if any file could not be used."""
+    """Say what a target found, and set leftovers aside. Fail if any file could not be used."""
     input:
-        outputs=lambda wildcards: explained(PLAN.outputs, wildcards.target),
-        addresses=lambda wildcards: PLAN.address_checks(wildcards.target),
-        stamps=lambda wildcards: PLAN.stamps(wildcards.target),
+        inputs_of(tasks.Finish),
     output:
         summary="resources/finished/{target}.txt",
+        record=tasks.Finish.record,
     log:
         "logs/finish/{target}.log",
     wildcard_constraints:
@@ -106,6 +105,6 @@ rule finish:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        routes=lambda wildcards: PLAN.summaries(wildcards.target),
+        job=job_of(tasks.Finish),
     script:
         "../../scripts/finish.py"

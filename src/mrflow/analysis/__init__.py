@@ -1,1 +1,1 @@
-"""Running the estimators over a study's instruments, and judging what they give."""
+"""From a study's specification and data to its result. `pipeline.analyse` is the way in."""

@@ -1,101 +1,172 @@
-"""LD score regression of pairs of GWAS."""
+"""Measuring how the errors of two GWAS are correlated, by cross-trait LD score regression.
 
+docs/overlap.md gives the method, and the reasons for its thresholds.
+"""
+
+import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import polars as pl
+from msgspec import structs
 
-from mrflow.estimators.ldsc import BLOCKS, LdscResult, ld_score_regression
+from mrflow.analysis.data import GwasData, StudyData
+from mrflow.estimators.ldsc import BLOCKS, ld_score_regression
 from mrflow.estimators.model import two_sided_p
 from mrflow.instruments.harmonise import NO_PAIR
 from mrflow.instruments.locate import PanelIndex
-from mrflow.instruments.scores import SUPPLIED_SHARE, Scored, on_scores
-from mrflow.instruments.selection import LDSC, conformed
+from mrflow.instruments.scores import SUPPLIED_SHARE, PanelScores, Scored, on_scores
+from mrflow.instruments.sources import Sources
+from mrflow.jobs.running import failure_in
+from mrflow.jobs.tasks import EveryPair
+from mrflow.panel.ld_scores import read_ld_scores
+from mrflow.results.findings import Hindrance, ImpreciseOverlap, Obstacle
+from mrflow.results.overlap import Overlap, Regression, ldsc_table
+from mrflow.specification import Specification
 from mrflow.sumstats.store import StoredGwas
 
-MIN_SNPS = 5 * BLOCKS
+LARGEST_CORRELATION = 0.99
+_MIN_SNPS = 5 * BLOCKS
+_HINTED_Z = 2.0
+# LD scores are never exact, so this share of two traits' common signal may leak into the intercept.
+_LEAK = 0.05
+_LARGEST_SE = 0.15
+_NULL_Z, _LEAST_NULL_SHARE = 0.674, 0.05  # Half of the variants with no effect lie within that z.
+_LEAST_MEGABASES = 50
+_LEAST_N_SHARE = 2 / 3
 
 
-def regress_pairs(
-    gwas: Mapping[str, StoredGwas],
-    ancestries: Mapping[str, str | None],
-    scores: pl.DataFrame,
-    m: float,
-    entry: Mapping[str, Any],
-) -> pl.DataFrame:
-    """Every pair, as the paper shows them. `entry` is the `ld_scores` setting."""
+def measure_overlap(
+    specification: Specification, data: StudyData, roles: tuple[str, str], names: tuple[str, str]
+) -> Overlap:
+    """Measure the overlap of two of a study's datasets, or say why that cannot be done."""
+    overlap = partial(Overlap, roles, names)
+    if not isinstance(data, GwasData):
+        return overlap(obstacle=Obstacle(Hindrance.ONLY_INSTRUMENTS))
+    if (scores := data.scores) is None:
+        return overlap(obstacle=Obstacle(Hindrance.SWITCHED_OFF))
+    if names[0] == names[1]:
+        return overlap(LARGEST_CORRELATION)
+    first, second = gwas = [_scored(data.sources, scores, name) for name in names]
+    shared = _shared_variants(first, second)
+    if obstacle := obstacle_to_measuring(data, names):
+        return overlap(obstacle=obstacle, regression=Regression(len(shared), flag=str(obstacle)))
+
+    least_n = {name: _least_n(own) for name, own in zip(names, gwas, strict=True)}
+    for own, least in zip(gwas, least_n.values(), strict=True):
+        shared = shared[own.n[shared] >= least]
+    flags = _other_ancestries(names, specification.ancestries, scores.ancestry)
+    regression = _regress(first, second, shared, scores.ld, scores.m, flags)
+    intercept, intercept_se = (
+        math.nan if value is None else value
+        for value in (regression.intercept, regression.intercept_se)
+    )
+    signal = float(np.mean(first.z[shared] * second.z[shared], dtype=float)) - intercept
+    se = math.hypot(intercept_se, _LEAK * signal)
+    correlation = min(max(intercept, -LARGEST_CORRELATION), LARGEST_CORRELATION)
+    measured = overlap(correlation, se, regression=regression, least_n=least_n)
+    if se <= _LARGEST_SE or measured.is_found:
+        return measured
+    doubt = ImpreciseOverlap(names, intercept, se) if abs(intercept) > _HINTED_Z * se else None
+    return overlap(obstacle=Obstacle(Hindrance.IMPRECISE), regression=regression, doubt=doubt)
+
+
+def as_stated(overlap: Overlap, correlation: float) -> Overlap:
+    """Put the user's correlation in place of the measured one. The regression is kept."""
+    return Overlap(
+        overlap.roles, overlap.datasets, correlation, regression=overlap.regression, is_stated=True
+    )
+
+
+def obstacle_to_measuring(data: GwasData, names: Sequence[str]) -> Obstacle | None:
+    """Return why these are not whole, signed GWAS on the variants that they share, if so."""
+    sources, scores = data
+    if scores is None:
+        return Obstacle(Hindrance.SWITCHED_OFF)
+    for name in names:
+        if sources.gwas[name].summary.no_effects:
+            return Obstacle(Hindrance.UNSIGNED, name)
+    gwas = {name: _scored(sources, scores, name) for name in names}
+    shared = _shared_variants(*gwas.values())
+    megabases = sources.index.places[scores.sites[shared]] // 1_000_000
+    enough = max(_MIN_SNPS, scores.least_share * len(scores.sites))
+    if len(shared) < enough or len(np.unique(megabases)) < _LEAST_MEGABASES:
+        sparsest = min(gwas, key=lambda name: np.count_nonzero(gwas[name].pair != NO_PAIR))
+        return Obstacle(Hindrance.TOO_FEW_VARIANTS, sparsest)
+    for name, own in gwas.items():
+        if np.mean(np.abs(own.z[shared]) < _NULL_Z) < _LEAST_NULL_SHARE:
+            return Obstacle(Hindrance.ONLY_HITS, name)
+    return None
+
+
+def regress_every_pair(files: EveryPair) -> pl.DataFrame:
+    """Return ldsc.tsv for all the GWAS that could be read, on supplied LD scores."""
+    gwas = {name: StoredGwas(file) for name, file in files.gwas.items() if not failure_in(file)}
+    scores, m = read_ld_scores(files.scores.file)
     names = scores.select("name").with_row_index("row").drop_nulls()
-    index, ld = PanelIndex(scores, names, build=entry["build"]), scores["ld"].to_numpy()
+    index, ld = PanelIndex(scores, names, build=files.scores.build), scores["ld"].to_numpy()
     located = ((name, index.locate(stored)) for name, stored in gwas.items())
     scored = {name: on_scores(table, table.sites, index.size) for name, table in located}
-    rows = []
+    regressions = {}
     for pair in combinations(scored, 2):
         first, second = (scored[name] for name in pair)
-        both = shared_variants(first, second)
+        both = _shared_variants(first, second)
         flags = [f"{name} has no signed effects" for name in pair if gwas[name].summary.no_effects]
-        if not flags and len(both) < max(MIN_SNPS, SUPPLIED_SHARE * len(ld)):
+        if not flags and len(both) < max(_MIN_SNPS, SUPPLIED_SHARE * len(ld)):
             flags.append("too few SNPs")
-        flags += other_ancestries(pair, ancestries, entry["ancestry"])
-        row = {"dataset_1": pair[0], "dataset_2": pair[1], "flag": "; ".join(flags) or None}
-        rows.append(row | regress(first, second, both, ld, m))
-    return _with_stars(pl.DataFrame(rows, schema=LDSC).fill_nan(None))
+        flags += _other_ancestries(pair, files.ancestries, files.scores.ancestry)
+        regressions[pair] = _regress(first, second, both, ld, m, flags)
+    return ldsc_table(regressions)
 
 
-def gather_pairs(overlaps: Iterable[pl.DataFrame], datasets: Sequence[str]) -> pl.DataFrame:
-    """Each pair of the studies' own tables once, in the order of the datasets."""
-    rows: dict[tuple[int, int], dict[str, Any]] = {}
-    for table in overlaps:
-        for row in conformed(table, LDSC).drop_nulls("n_snps").rows(named=True):
-            first, second = (datasets.index(row[name]) for name in ("dataset_1", "dataset_2"))
-            if first > second:
-                for name in ("dataset", "h2"):
-                    row[f"{name}_1"], row[f"{name}_2"] = row[f"{name}_2"], row[f"{name}_1"]
-            rows.setdefault((min(first, second), max(first, second)), row)
-    return _with_stars(pl.DataFrame([rows[pair] for pair in sorted(rows)], schema=LDSC))
+def _scored(sources: Sources, scores: PanelScores, name: str) -> Scored:
+    def on_the_scores() -> Scored:
+        table = sources.located[name]
+        return on_scores(table, scores.slots_of(table.sites), len(scores.sites))
+
+    return sources.once(name, scores.path, on_the_scores)
 
 
-def shared_variants(*gwas: Scored) -> np.ndarray:
+def _shared_variants(*gwas: Scored) -> np.ndarray:
     same = np.all([other.pair == gwas[0].pair for other in gwas], axis=0)
     return np.flatnonzero(same & (gwas[0].pair != NO_PAIR))
 
 
-def other_ancestries(
-    names: Iterable[str], ancestries: Mapping[str, str | None], of_scores: str
+def _least_n(gwas: Scored) -> float:
+    """A variant that much of a meta-analysis lacks has another overlap than the rest."""
+    if not gwas.has_n:
+        return 0.0
+    return _LEAST_N_SHARE * float(np.quantile(gwas.n[gwas.pair != NO_PAIR], 0.9))
+
+
+def _other_ancestries(
+    names: Iterable[str], declared: Mapping[str, str], of_scores: str | None
 ) -> list[str]:
-    others = (
-        name for name in names if (ancestries.get(name) or of_scores).lower() != of_scores.lower()
-    )
-    return [f"{name} is {ancestries[name]}, not {of_scores}" for name in others]
+    if not of_scores:
+        return []
+    others = (it for it in names if (declared.get(it) or of_scores).lower() != of_scores.lower())
+    return [f"{name} is {declared[name]}, not {of_scores}" for name in others]
 
 
-def regress(
-    first: Scored, second: Scored, both: np.ndarray, ld: np.ndarray, m: float
-) -> dict[str, Any]:
-    """The numbers of a row of ldsc.tsv."""
-    if len(both) < MIN_SNPS or np.ptp(ld[both]) == 0:
-        return {"n_snps": len(both)}
+def _regress(
+    first: Scored, second: Scored, both: np.ndarray, ld: np.ndarray, m: float, flags: list[str]
+) -> Regression:
+    counted = Regression(len(both), flag="; ".join(flags) or None)
+    if len(both) < _MIN_SNPS or np.ptp(ld[both]) == 0:
+        return counted
     z1, z2, n1, n2 = (it[both].astype(float) for it in (first.z, second.z, first.n, second.n))
     with np.errstate(all="ignore"):  # Too strong a signal leaves nothing to fit, and gives NaN.
         fit = ld_score_regression(z1, z2, n1, n2, ld[both], m)
-    return {name: getattr(fit, name) for name in LdscResult._fields} | {
-        "n_snps": len(both),
-        "h2_1": fit.h2_1 if first.has_n else None,
-        "h2_2": fit.h2_2 if second.has_n else None,
-        "intercept_p": two_sided_p(fit.intercept / max(fit.intercept_se, 1e-300)),
-        "rg_p": two_sided_p(fit.rg / max(fit.rg_se, 1e-300)),
-    }
-
-
-def no_pairs() -> pl.DataFrame:
-    """The columns of `regress_pairs` and no rows, for when the scores could not be had."""
-    return _with_stars(LDSC.to_frame())
-
-
-def _with_stars(table: pl.DataFrame) -> pl.DataFrame:
-    """They allow for the number of pairs, by Bonferroni."""
-    return table.with_columns(
-        (pl.col(f"{name}_p") < 0.05 / pl.col(f"{name}_p").count()).alias(f"{name}_significant")
-        for name in ("intercept", "rg")
+    return structs.replace(
+        counted,
+        intercept=fit.intercept,
+        intercept_se=fit.intercept_se,
+        rg=fit.rg,
+        rg_se=fit.rg_se,
+        h2_1=fit.h2_1 if first.has_n else None,
+        h2_2=fit.h2_2 if second.has_n else None,
+        intercept_p=two_sided_p(fit.intercept / max(fit.intercept_se, 1e-300)),
+        rg_p=two_sided_p(fit.rg / max(fit.rg_se, 1e-300)),
     )

@@ -1,4 +1,4 @@
-"""What an archive holds, as far as that can be seen quickly."""
+"""Quick checks of every kind of input but a GWAS. Each raises an InputError if it fails."""
 
 import re
 import tarfile
@@ -8,16 +8,16 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from mrflow.entries import PanelEntry
 from mrflow.errors import InputError
 from mrflow.files.archives import is_archive, read_chunks, read_members
 from mrflow.files.panel_paths import archived_set, plink_set, plink_suffix
-from mrflow.files.text import read_text, text_blocks
+from mrflow.files.text import text_blocks
 from mrflow.instruments.ready import open_ready, read_columns, read_one_ready
+from mrflow.instruments.trait_regions import read_regions
 from mrflow.panel.ld_scores import read_ld_scores
-from mrflow.panel.readers import pvar_rows, read_plink
-from mrflow.paper.printed import read_printed
-from mrflow.project.configuration import Entry
-from mrflow.screens.regions import read_regions
+from mrflow.panel.readers import pvar_rows, read_pgen, read_plink, read_vcf
+from mrflow.paper.printed import read_earlier_studies, read_printed
 from mrflow.sumstats.parse import open_variant_file
 from mrflow.sumstats.source import Undecided
 
@@ -30,7 +30,7 @@ class Listing(NamedTuple):
 
 
 def listing(archive: Path) -> Listing:
-    """A tar has no index: it is listed up to the first member that would be slow to pass."""
+    """List an archive. A tar has no index, so its list ends where reading on would be slow."""
     names: list[str] = []
     try:
         if zipfile.is_zipfile(archive):
@@ -52,7 +52,7 @@ _SMALL_BYTES = 32 << 20  # If the lists of variants are no larger, they are read
 _BED_HEADER_BYTES = 3
 
 
-def check_panel(files: Sequence[Path], entry: Entry) -> None:
+def check_panel(files: Sequence[Path], entry: PanelEntry) -> None:
     samples = Path(entry["samples"]).expanduser() if "samples" in entry else None
     if samples and not samples.is_file():  # That is a problem of its own.
         samples = None
@@ -69,8 +69,6 @@ def check_panel(files: Sequence[Path], entry: Entry) -> None:
         elif is_archive(file):
             _check_archive(file, entry.get("member"))
         else:
-            from mrflow.panel.readers import read_vcf
-
             _require_variants(file, next(read_vcf(file, samples), None))
 
 
@@ -90,8 +88,6 @@ def _check_pgen(files: Sequence[Path], samples: Path | None, *, is_small: bool) 
         if stream.read(2) != b"\x6c\x1b":
             raise InputError(pgen, "is no .pgen file", "Write it with plink2 --make-pgen.")
     if is_small:  # Its reader goes through the whole .pvar first.
-        from mrflow.panel.readers import read_pgen
-
         next(read_pgen(pgen, pvar, psam, samples), None)
     else:
         next(pvar_rows(pvar), None)
@@ -116,54 +112,43 @@ _SMALL_TABLE_BYTES = 8 << 20
 _SMALL_SCORES_BYTES = 64 << 20  # The usual scores, of HapMap 3, take half of this.
 
 
-def _ready(path: Path) -> None:
+def check_ready(path: Path, exposures: Sequence[str]) -> None:
     if path.stat().st_size < _SMALL_TABLE_BYTES:
-        read_one_ready(path)
+        read_one_ready(path, exposures)
     else:
-        read_columns(open_ready(path, islice(text_blocks(path), 1)))
+        read_columns(open_ready(path, islice(text_blocks(path), 1)), exposures)
 
 
-def _samples(path: Path) -> None:
-    """Its people are compared with the panel's when that is checked."""
+def _check_samples(path: Path) -> None:
+    """The check of the panel compares its people with those of this file."""
     if not path.is_file():
         raise InputError(path, "is no file", "Give a file with one ID a line.")
 
 
-def _chain(path: Path) -> None:
+def _check_chain(path: Path) -> None:
     if not re.search(rb"(?m)^\s*chain(\s+\S+){11}", next(text_blocks(path), b"")):
         raise InputError(path, "is not a chain file", "Give one in the UCSC chain format.")
 
 
-def _ld_scores(path: Path) -> None:
+def _check_ld_scores(path: Path) -> None:
     files = list(path.glob("*.l2.*")) if path.is_dir() else [path]
     if sum(file.stat().st_size for file in files) > _SMALL_SCORES_BYTES:
         raise Undecided(path, "is too large for a quick look", "A run will read it.")
     read_ld_scores(path)
 
 
-def _deposit(path: Path) -> None:
+def _check_deposit(path: Path) -> None:
     if not next(read_chunks(path), b"").startswith(b"RD"):
         raise InputError(path, "is no R data file", "Fetch it again.")
 
 
-def _printed_values(path: Path) -> None:
-    read_printed([path])
-
-
-def _earlier_studies(path: Path) -> None:
-    if not {"table", "section"} <= set(read_text(path).partition("\n")[0].split("\t")):
-        remedy = "Copy it from `mrflow init DIR --paper`."
-        raise InputError(path, "lacks the column table or section", remedy)
-
-
 CHECKS: dict[str, Callable[[Path], object]] = {
     "rsids": open_variant_file,
-    "ready": _ready,
     "regions": read_regions,
-    "samples": _samples,
-    "chain": _chain,
-    "ld_scores": _ld_scores,
-    "deposit": _deposit,
-    "printed values": _printed_values,
-    "earlier studies": _earlier_studies,
+    "samples": _check_samples,
+    "chain": _check_chain,
+    "ld_scores": _check_ld_scores,
+    "deposit": _check_deposit,
+    "printed values": lambda path: read_printed([path]),
+    "earlier studies": read_earlier_studies,
 }

@@ -3,12 +3,11 @@
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
 
 from mrflow.check.files import listing
 from mrflow.check.findings import Findings, with_cost
 from mrflow.check.needs import Need
-from mrflow.entries import Reading
+from mrflow.entries import DatasetEntry
 from mrflow.errors import InputError
 from mrflow.files.archives import is_archive
 from mrflow.files.catalog_meta import meta_file
@@ -18,12 +17,12 @@ from mrflow.sumstats.source import FirstRows, Undecided, gwas_files
 from mrflow.sumstats.summary import NOT_CHOSEN, UNSIGNED, Summary
 
 
-def check_gwas(path: Path, need: Need, findings: Findings) -> None:
+def check_gwas(path: Path, need: Need[DatasetEntry], findings: Findings) -> None:
     """Raise an InputError if no study can use the GWAS, and add lesser faults to `findings`."""
     for file in gwas_files(path):
         _require_within_reach(file, need.entry.get("member"))
     limit = FirstRows()
-    reader = GwasReader(path, cast(Reading, need.entry), limit=limit)
+    reader = GwasReader(path, need.entry, limit=limit)
     summary, with_rsid = reader.summary, 0
     try:
         for rows in reader:
@@ -54,7 +53,7 @@ def _require_within_reach(file: Path, member: str | None) -> None:
             raise Undecided(file, cause, "A run will look further.")
 
 
-def _notes(reader: GwasReader, need: Need) -> Iterator[str]:
+def _notes(reader: GwasReader, need: Need[DatasetEntry]) -> Iterator[str]:
     """Yield what the user should know about a GWAS that can be used."""
     tally = reader.summary.tally
     if not tally.rows:
@@ -68,7 +67,7 @@ def _notes(reader: GwasReader, need: Need) -> Iterator[str]:
     yield from (remark.text for remark in reader.remarks if remark.is_of_unused_column)
 
 
-def _stays_on_another_build(path: Path, summary: Summary, need: Need) -> bool:
+def _stays_on_another_build(path: Path, summary: Summary, need: Need[DatasetEntry]) -> bool:
     """Return whether the GWAS is on another build than a panel, and a run would not lift it."""
     entry = need.entry
     if "build" in entry or "rsids" in entry or summary.build is None:

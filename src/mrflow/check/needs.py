@@ -1,12 +1,16 @@
 """Every input that the default target needs, and the studies that need it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Generic, TypeVar
 
+from mrflow.entries import FileEntry, PanelEntry
 from mrflow.paper import catalogue
-from mrflow.project.configuration import DEFAULT_PANEL, Configuration, Entry
-from mrflow.project.design import Study, is_multivariable
+from mrflow.project.configuration import DEFAULT_PANEL, Configuration
+from mrflow.project.design import Row, is_multivariable
+
+E = TypeVar("E", bound=FileEntry)
 
 _PAPER_FILES = {
     "printed-values.tsv": "printed values",
@@ -16,24 +20,26 @@ _PAPER_FILES = {
 
 
 @dataclass
-class Need:
+class Need(Generic[E]):
     kind: str
-    title: str  # What messages call it.
-    entry: Entry
+    title: str  # Messages call it this.
+    entry: E
     is_used: bool = True
-    studies: list[str] = field(default_factory=list)  # Those that fail without it.
-    # Of a dataset:
-    effects_for: list[str] = field(default_factory=list)  # Studies of it as exposure or outcome.
+    studies: list[str] = field(default_factory=list)  # These fail without it.
+    # These studies have the dataset as exposure or outcome, and match it to panels on these builds.
+    effects_for: list[str] = field(default_factory=list)
     panel_builds: set[str] = field(default_factory=set)
+    exposures: Sequence[str] = ()  # A ready table must have columns for these.
 
 
 def needs_of(found: Configuration) -> list[Need]:
-    """Whatever is faulty or undefined in the configuration is passed over."""
+    """Return the needs, passing over whatever is faulty or undefined in the configuration."""
     needs: dict[tuple[str, str], Need] = {}
 
     def merged(need: Need) -> Need:
         # Datasets that share a variant file need it once.
-        identity = repr(need.entry) if need.kind in ("rsids", "ready") else need.title
+        is_file = need.kind in ("rsids", "ready")
+        identity = repr((need.entry, need.exposures)) if is_file else need.title
         return needs.setdefault((need.kind, identity), need)
 
     for name, study in found.studies.items():
@@ -50,13 +56,13 @@ def needs_of(found: Configuration) -> list[Need]:
     return [*needs.values(), *_of_summaries(found)]
 
 
-def _of_study(found: Configuration, study: Study) -> Iterator[Need]:
+def _of_study(found: Configuration, study: Row) -> Iterator[Need]:
     if study.published in found.deposits:
         yield Need("deposit", f"deposit '{study.published}'", found.deposits[study.published])
     if study.instruments:
         exposures = study.exposures if is_multivariable(study) else []
-        entry = {"path": study.instruments, "exposures": exposures}
-        yield Need("ready", f"instruments '{study.instruments}'", entry)
+        title = f"instruments '{study.instruments}'"
+        yield Need("ready", title, {"path": study.instruments}, exposures=exposures)
     panel = _panel(found, study.panel or DEFAULT_PANEL) if study.datasets else None
     for name in filter(found.datasets.__contains__, study.datasets):
         dataset, *others = _of_dataset(found, name)
@@ -83,7 +89,7 @@ def _of_dataset(found: Configuration, name: str) -> Iterator[Need]:
         yield Need("rsids", f"rsids of dataset '{name}'", entry["rsids"])
 
 
-def _panel(found: Configuration, name: str) -> Need | None:
+def _panel(found: Configuration, name: str) -> Need[PanelEntry] | None:
     if name in found.settings["panels"]:
         return Need("panel", f"panel '{name}'", found.settings["panels"][name])
     if name == DEFAULT_PANEL and found.is_sound("panel"):

@@ -7,22 +7,22 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import yaml
 
-from mrflow.check.files import CHECKS, check_panel
+from mrflow.check.files import CHECKS, check_panel, check_ready
 from mrflow.check.findings import Findings, counted, with_cost
 from mrflow.check.gwas import check_gwas
 from mrflow.check.needs import Need, needs_of
 from mrflow.download.downloader import Downloader, unreachable
 from mrflow.download.retry import PATIENCE
 from mrflow.download.source import Source
-from mrflow.entries import FetchSettings, FileEntry
 from mrflow.errors import InputError, MrflowError
 from mrflow.files.panel_paths import panel_files
+from mrflow.files.paths import is_file_or_raise
 from mrflow.files.patterns import files_by_trait, is_pattern
-from mrflow.multivariable.ready import read_joint
+from mrflow.planning.plan import Plan
 from mrflow.project.configuration import Configuration, read_configuration
 from mrflow.project.design import has_file_for_each, member_entry
 from mrflow.project.project import Project
@@ -65,15 +65,14 @@ _SECONDS_OF_FAILURE = 15
 
 class Downloads:
     def __init__(self, found: Configuration) -> None:
-        project = Project(found.settings, found.datasets, found.studies, found.deposits)
-        self._sources = project.sources
+        self._sources = Project.of(found).sources
         self._knows_catalog = found.is_sound("download", "catalog")
-        self._downloader = Downloader(cast(FetchSettings, found.settings))
+        self._downloader = Downloader(found.settings)
         patience = self._downloader.patience  # A run may be set to wait far longer than a check.
         self._downloader.patience = replace(patience, total=min(patience.total, PATIENCE))
 
     def source(self, need: Need) -> Source:
-        return self._sources[Source.of(need.title, cast(FileEntry, need.entry)).key]
+        return self._sources[Source.of(need.title, need.entry).key]
 
     def local_file(self, need: Need) -> Path | None:
         source = self.source(need)
@@ -83,7 +82,7 @@ class Downloads:
         return mirrored[0] if mirrored else None
 
     def ask(self, needs: Sequence[Need]) -> tuple[list[str], int]:
-        """The problems, and how many files were asked for."""
+        """Ask for each address. Return the problems, and how many files were asked for."""
         studies: dict[Source, list[str]] = {}
         for need in needs:
             source = self.source(need)
@@ -118,8 +117,19 @@ def check_project(folder: Path, *, offline: bool = False) -> Findings:
             remedy = "Add a row as config/README.md shows."
             error_text = str(InputError(found.settings["studies"], "has no studies", remedy))
             findings.configuration.append(error_text)
+        if not findings.configuration:
+            findings.configuration += _planning_problems(found)
         _check_inputs(found, findings, offline=offline)
     return findings
+
+
+def _planning_problems(found: Configuration) -> list[str]:
+    """Return why a run would refuse to start, such as that it would overwrite a study's input."""
+    try:
+        Plan(Project.of(found)).open_ledger().edited_results()
+    except InputError as error:
+        return [str(error)]
+    return []
 
 
 def _check_inputs(found: Configuration, findings: Findings, *, offline: bool) -> None:
@@ -156,14 +166,18 @@ def _check_file(need: Need, path: Path, findings: Findings) -> None:
         check_panel(panel_files(str(path)) if "path" in need.entry else [path], need.entry)
     elif need.kind == "dataset" and has_file_for_each(need.entry):
         _check_members(need, path, findings)
-    elif not path.exists() and not (need.kind == "dataset" and is_pattern(str(path))):
+    elif not (need.kind == "dataset" and is_pattern(str(path))) and not _exists(path):
         raise InputError(path, "does not exist", "Give its path from the project's folder.")
     elif need.kind == "dataset":
         check_gwas(path, need, findings)
-    elif need.entry.get("exposures"):
-        read_joint(path, need.entry["exposures"])
+    elif need.kind == "ready":
+        check_ready(path, need.exposures)
     else:
         CHECKS[need.kind](path)
+
+
+def _exists(path: Path) -> bool:
+    return is_file_or_raise(path) or path.is_dir()
 
 
 def _check_members(family: Need, pattern: Path, findings: Findings) -> None:
@@ -181,7 +195,7 @@ def _check_members(family: Need, pattern: Path, findings: Findings) -> None:
 
 @contextmanager
 def _recorded(need: Need, findings: Findings) -> Iterator[None]:
-    """An input's failure becomes a finding, and the check goes on."""
+    """Turn an input's failure into a finding, so that the check goes on."""
     try:
         yield
     except (MrflowError, OSError) as error:

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -34,7 +33,7 @@ def read(args: argparse.Namespace) -> None:
     from mrflow.files.tsv import format_tsv
     from mrflow.sumstats.reader import GwasReader, readable_batches
 
-    reader = GwasReader(args.path, _entry(args) | {"n": args.n}, threads=few_threads())
+    reader = GwasReader(args.path, _reading(args), threads=few_threads())
     for number, batch in enumerate(readable_batches(reader, say)):
         sys.stdout.write(format_tsv(batch, header=number == 0))
 
@@ -43,7 +42,7 @@ def clump(args: argparse.Namespace) -> None:
     """Print the lead variants of a GWAS, strongest first."""
     from mrflow.files.panel_paths import panel_files
     from mrflow.files.tsv import format_tsv
-    from mrflow.instruments.attrition import funnel_lines
+    from mrflow.instruments.attrition import attrition_lines
     from mrflow.instruments.leads import lead_variants, require_leads
     from mrflow.panel.parse import parse_panel
     from mrflow.panel.store import Panel
@@ -55,7 +54,7 @@ def clump(args: argparse.Namespace) -> None:
         gwas, variants, genotypes = (
             Path(scratch, name) for name in ("gwas", "variants", "genotypes")
         )
-        summary = parse_gwas(args.path, gwas, _entry(args), threads=few_threads(), p_only=True)
+        summary = parse_gwas(args.path, gwas, _reading(args), threads=few_threads(), p_only=True)
         say(*summary.detected(), *summary.counted())
         parse_panel(files, variants, genotypes, member=args.panel_member, sample_list=args.samples)
         leads, funnel = lead_variants(
@@ -65,54 +64,39 @@ def clump(args: argparse.Namespace) -> None:
             kb=args.kb,
             threads=few_threads(),
         )
-    say(*funnel_lines(funnel))
+    say(*attrition_lines(funnel))
     require_leads(funnel, args.path, args.panel)
     sys.stdout.write(format_tsv(leads.select("snp", "chrom", "pos", "mlog10p")))
 
 
 def estimate(args: argparse.Namespace) -> None:
     """Print every estimate for an instruments.tsv, or a table harmonised by TwoSampleMR."""
-    from mrflow.analysis.correction import correct_ready
-    from mrflow.analysis.correlation_checks import side_by_side
-    from mrflow.analysis.estimates import estimate_study
+    from mrflow.analysis.pipeline import analyse_table
     from mrflow.files.tsv import format_tsv
-    from mrflow.instruments.attrition import funnel_lines, why_empty
-    from mrflow.instruments.ready import read_ready
-    from mrflow.multivariable.ready import chosen_exposures
+    from mrflow.instruments.ready import open_ready
+    from mrflow.specification import Specification
 
     in_results = args.path.name == "instruments.tsv"
     name = args.study or (
         args.path.absolute().parent.name if in_results else args.path.name.split(".")[0]
     )
-    if exposures := chosen_exposures(args.path, args.exposures):
-        _estimate_jointly(args, name, exposures)
-        return
-    for number, (pair, selection) in enumerate(read_ready(args.path).items()):
-        instruments, funnel = selection.instruments, selection.funnel
-        say(*funnel_lines(funnel))
-        for notice in side_by_side(instruments):
-            say(notice)
-        corrected = correct_ready(selection, args.correlation).estimate
-        table, _ = estimate_study(
-            pair or name,
-            instruments,
-            corrected=corrected,
-            tukey=args.tukey,
-            why_empty=why_empty(funnel),
-        )
-        sys.stdout.write(format_tsv(table, header=number == 0))
+    results = analyse_table(
+        open_ready(args.path),
+        name,
+        Specification(tukey=args.tukey),
+        exposures=args.exposures,
+        correlation=args.correlation,
+    )
+    for number, result in enumerate(results):
+        pair = "" if result.name == name else result.name
+        say(*(f"warning: {finding.line(pair)}" for finding in result.facts.findings))
+        sys.stdout.write(format_tsv(result.estimates(), header=number == 0))
 
 
-def _estimate_jointly(args: argparse.Namespace, name: str, exposures: Sequence[str]) -> None:
-    from mrflow.files.tsv import format_tsv
-    from mrflow.instruments.attrition import funnel_lines
-    from mrflow.multivariable.ready import read_joint
-    from mrflow.multivariable.study import analyse_lone
-
-    tables = analyse_lone(name, read_joint(args.path, exposures), args.correlation)
-    say(*funnel_lines(tables["funnel"]), *tables["warnings"]["message"])
-    sys.stdout.write(format_tsv(tables["multivariable"]))
-
-
-def _entry(args: argparse.Namespace) -> Reading:
-    return {"columns": dict(args.column), "where": dict(args.where), "member": args.member}
+def _reading(args: argparse.Namespace) -> Reading:
+    reading: Reading = {"columns": dict(args.column), "where": dict(args.where)}
+    if args.member:
+        reading["member"] = args.member
+    if getattr(args, "n", None):
+        reading["n"] = args.n
+    return reading

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 from mrflow.demo import reference
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import write_gwas
 from mrflow.demo.plan import plan_datasets
 from mrflow.download.source import Address
-from mrflow.entries import AddressEntry, DatasetEntry
+from mrflow.entries import AddressEntry
 from mrflow.project.project import Project
 
 
@@ -29,7 +28,7 @@ def write_simulated_downloads(
         return files.setdefault(entry["url"], folder / Address.of(entry).file_name)
 
     for name, gwas in plan_datasets(project).items():
-        entry = cast(DatasetEntry, project.datasets[name])
+        entry = project.datasets[name]
         share = coverage.get(gwas.layout, gwas.coverage)
         write_gwas(genome, replace(gwas, coverage=share), file_for(entry))
         if "rsids" in entry and entry["rsids"]["url"] not in files:
@@ -37,7 +36,7 @@ def write_simulated_downloads(
     reference.write_panel_archive(
         genome, file_for(project.settings["panel"]), coverage=coverage.get("panel", 0.99)
     )
-    reference.write_ld_scores(
-        genome, file_for(project.settings["ld_scores"]), coverage=coverage.get("ld_scores", 0.99)
-    )
+    if scores := project.settings["ld_scores"]:
+        share = coverage.get("ld_scores", 0.99)
+        reference.write_ld_scores(genome, file_for(scores), coverage=share)
     return files

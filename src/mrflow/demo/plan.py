@@ -7,14 +7,14 @@ and its first use, so a new row of the design table changes no GWAS that was alr
 
 import math
 import zlib
-from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any, cast
+from typing import cast
 
 from mrflow.download.source import Address
-from mrflow.entries import AddressEntry, Reading
+from mrflow.entries import DatasetEntry, Reading
 from mrflow.project.project import Project
+from mrflow.specification import StudyKind
 
 Loadings = tuple[float, ...]
 RISK_FACTORS = ("BMI", "LDL-C", "HDL-C", "TG")
@@ -60,22 +60,21 @@ def plan_datasets(project: Project) -> dict[str, SimulatedGwas]:
 
 
 def true_effects(project: Project) -> dict[str, float]:
-    """NaN where the exposure is a disease and the outcome a cause of it: no one slope holds."""
+    """Return each study's true slope. It is NaN for a disease on its own cause, which has none."""
     loadings = _loadings(project)
     effects = {}
-    for name, study in project.studies.items():
+    for name in project.rows_of(StudyKind.UNIVARIABLE):
+        study = project.rows[name]
         pairs = zip(loadings[str(study.exposure)], loadings[str(study.outcome)], strict=True)
         slopes = {round(y / x, 12) + 0.0 for x, y in pairs if x}
         effects[name] = slopes.pop() if len(slopes) == 1 else math.nan
     return effects
 
 
-def _plan(
-    name: str, entry: Mapping[str, Any], reading: dict[str, Any], loadings: Loadings
-) -> SimulatedGwas:
+def _plan(name: str, entry: DatasetEntry, reading: Reading, loadings: Loadings) -> SimulatedGwas:
     """The real entry reads the simulated file, unless it describes a layout that is not written."""
     layout = entry.get("format", "metal")
-    file = Address.of(cast(AddressEntry, entry)).file_name if "url" in entry else ""
+    file = Address.of(entry).file_name if "url" in entry else ""
     imitated = layout in COVERAGE and "columns" not in entry and file.endswith(_SUFFIXES)
     if not imitated:
         layout, file = "metal", f"{name}.txt.gz"

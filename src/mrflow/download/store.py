@@ -19,7 +19,7 @@ from mrflow.errors import InputError
 from mrflow.files.atomic import write_text
 from mrflow.files.versions import FORMAT_VERSION, require_known_format
 
-_LINK = "link"
+LINK = "link"
 _RECEIPT = ".receipt.json"
 
 
@@ -65,7 +65,7 @@ def write_receipt(file: Path, *, url: str, mirrored: bool, checksums: Checksums)
 
 def read_receipt(folder: Path) -> Receipt | None:
     """Return the receipt of the file that a folder's link leads to, which may be in another."""
-    link = folder / _LINK
+    link = folder / LINK
     return _own_receipt(folder / link.readlink().parent if link.is_symlink() else folder)
 
 
@@ -100,7 +100,7 @@ def remove_links_into(folder: Path) -> None:
     Their sources chose the old file, and must not be given the new one unnoticed.
     """
     for other in _folders_beside(folder):
-        link = other / _LINK
+        link = other / LINK
         if link.is_symlink() and link.resolve().parent == folder.resolve():
             link.unlink()
 

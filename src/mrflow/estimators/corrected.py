@@ -8,7 +8,7 @@ rerandomization of Ma, Wang and Wu 2023, Ann Stat 51:211.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -40,6 +40,9 @@ class CorrectedResult(RapsResult):
     instruments: int = 0
     mean_f: float = math.nan
     one_locus: bool = False
+
+    def quantities(self) -> Mapping[str, float]:
+        return {"corrected_mean_f": self.mean_f} if self.instruments else {}
 
     @property
     def _half_width(self) -> float:

@@ -19,9 +19,8 @@ def unreadable(path: Path, error: OSError) -> InputError:
     if error.errno in _ABSENT and os.path.islink(path):  # noqa: PTH114
         cause = f"is a link whose target, {os.path.realpath(path)}, does not exist"
         return InputError(str(path), cause, "Restore the target, or mend the link.")
-    name = path if os.path.lexists(path) else str(path)
     cause = f"cannot be read ({error.strerror or error})"
-    return InputError(name, cause, "Check the path and the file.")
+    return InputError(path, cause, "Check the path and the file.")
 
 
 def is_file_or_raise(path: Path) -> bool:

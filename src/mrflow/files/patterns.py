@@ -1,13 +1,16 @@
 """Names that stand for several files: `{chrom}`, `{trait}`, and `*` for anything."""
 
 import glob
+import os
 import re
 from pathlib import Path
+
+from mrflow.files.paths import is_file_or_raise
 
 TRAIT = "{trait}"
 _CHROMOSOME = r"(?:0?[1-9]|1\d|2[0-6]|XY|X|Y|MT|M)"
 _NAMED_CHROMOSOME = re.compile(rf"(?i)(chr(?:om(?:osome)?)?[._-]?){_CHROMOSOME}(?![0-9a-z])")
-# What lies beside summary statistics, and would match a star.
+# These lie beside summary statistics, and would match a star.
 _COMPANIONS = (".tbi", ".csi", ".md5", ".log", "-meta.yaml")
 
 
@@ -16,23 +19,30 @@ def is_pattern(name: str) -> bool:
 
 
 def matches(pattern: str, name: str) -> bool:
-    """Whether `name` is a data file whose path ends as `pattern` says, in any letter case."""
+    """True if `name` is a data file whose path ends as `pattern` says, in any letter case."""
     if is_pattern(pattern) and name.endswith(_COMPANIONS):
         return False
     return re.search(f"(?i)(^|/){_rule(pattern)}$", name) is not None
 
 
 def matching_files(pattern: Path) -> list[Path]:
-    """The files that exist, with chromosome 2 before 10. A file of that very name is itself."""
-    if pattern.exists() or not is_pattern(str(pattern)):
-        return [pattern] if pattern.exists() else []
+    """Return the files, with chromosome 2 before 10. A file of that very name matches only itself.
+
+    A link whose target is missing counts as a file, so that reading it fails and nothing is lost
+    in silence.
+    """
+    if os.path.lexists(pattern):
+        return [pattern]
+    if not is_pattern(str(pattern)):
+        return [pattern] if is_file_or_raise(pattern) else []
     starred = "*".join(map(glob.escape, re.split(r"(?:\*|\{chrom\})+", str(pattern))))
     found = [name for name in glob.glob(starred) if matches(str(pattern), name)]  # noqa: PTH207
-    return [Path(name) for name in sorted(found, key=_natural_order) if Path(name).is_file()]
+    files = (name for name in found if not os.path.isdir(name))  # noqa: PTH112  Path would raise.
+    return [Path(name) for name in sorted(files, key=_natural_order)]
 
 
 def files_by_trait(pattern: Path) -> dict[str, list[Path]]:
-    """For a pattern with `{trait}`: the files of each trait, which may be one a chromosome."""
+    """Return the files of each `{trait}`, which may have one for each chromosome."""
     first, *others = _rule(str(pattern)).split(re.escape(TRAIT))
     rule = re.compile(f"(?i){first}(?P<trait>[^/]+?){'(?P=trait)'.join(others)}")
     found: dict[str, list[Path]] = {}
@@ -47,7 +57,7 @@ def _rule(pattern: str) -> str:
 
 
 def without_chromosome(name: str) -> str:
-    """`a_chr12.gz` as `a_chr{chrom}.gz`."""
+    """Turn `a_chr12.gz` into `a_chr{chrom}.gz`."""
     return _NAMED_CHROMOSOME.sub(r"\1{chrom}", name)
 
 

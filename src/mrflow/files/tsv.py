@@ -1,65 +1,49 @@
 """mrflow's own tables: tab-separated, with a header, full precision, and NA for missing."""
 
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import polars as pl
 
+from mrflow.errors import InputError
 from mrflow.files.atomic import write_text
 
-# Text that a spreadsheet would run as a formula. Signed numbers and intervals are left alone.
-_FORMULA = r"^[=@]|^[-+].*[^-+\d\s.,()%e]"
-_TEXT_COLUMNS = (
-    "study",
-    "snp",
-    "snp_1",
-    "snp_2",
-    "stand_in",
-    "proxy",
-    "chrom",
-    "effect_allele",
-    "other_allele",
-    "dataset",
-    "dataset_1",
-    "dataset_2",
-    "printed",
-)
+MISSING = "NA"
+# These columns always hold a name, so NA there is a trait such as sodium.
+_NEVER_MISSING = ("study", "exposure", "outcome")
+# A spreadsheet would run such text as a formula. Signed numbers and intervals are left alone.
+# Text that only gained apostrophes matches too, so that reading can always undo the escape.
+_FORMULA = r"(?s)'*(?:[=@]|[-+].*[^-+\d\s.,()%e])"
 
 
 def format_tsv(table: pl.DataFrame, *, header: bool = True) -> str:
-    text = pl.col(pl.String)
     safe = table.with_columns(
-        pl.col(pl.Float64).fill_nan(None),
-        pl.when(text.str.contains(_FORMULA)).then(text.str.replace("^", "'")).otherwise(text),
+        pl.col(pl.Float64).fill_nan(None), pl.col(pl.String).str.replace(f"^({_FORMULA})", "'$1")
     )
-    return safe.write_csv(separator="\t", null_value="NA", include_header=header)
+    return safe.write_csv(separator="\t", null_value=MISSING, include_header=header)
 
 
 def write_tsv(table: pl.DataFrame, path: Path) -> None:
     write_text(path, format_tsv(table))
 
 
-def read_tsv(path: Path, *text: str) -> pl.DataFrame:
-    """Columns of numbers come back as numbers. Names, and `text`, stay text even if digits."""
-    return _typed(_read_text_columns(path), text)
+def read_tsv(path: Path, schema: pl.Schema) -> pl.DataFrame:
+    """Read a table that `write_tsv` wrote. Nothing is guessed: `schema` gives each type."""
+    remedy = "Delete it, and run the workflow again."
+    try:
+        text = pl.read_csv(
+            path.read_bytes(), separator="\t", infer_schema=False, empty_string_is_null=False
+        )
+        return pl.DataFrame([_typed(text[name], dtype) for name, dtype in schema.items()])
+    except pl.exceptions.PolarsError as error:
+        cause = f"is not the table that mrflow wrote ({str(error).splitlines()[0]})"
+        raise InputError(path, cause, remedy) from None
 
 
-def read_tsvs(paths: Iterable[Path], *text: str) -> pl.DataFrame:
-    """Several tables with the same columns, stacked."""
-    return _typed(pl.concat([_read_text_columns(path) for path in paths]), text)
-
-
-def _read_text_columns(path: Path) -> pl.DataFrame:
-    return pl.read_csv(path.read_bytes(), separator="\t", null_values="NA", infer_schema=False)
-
-
-def _typed(table: pl.DataFrame, text: Sequence[str]) -> pl.DataFrame:
-    def typed(column: pl.Series) -> pl.Series:
-        if column.name not in (*_TEXT_COLUMNS, *text):
-            for dtype in (pl.Int64, pl.Float64) if column.count() else (pl.Float64,):
-                numbers = column.cast(dtype, strict=False)
-                if numbers.null_count() == column.null_count():
-                    return numbers
-        return column.str.replace(r"^'([-+=@])", "$1")
-
-    return pl.DataFrame([typed(column) for column in table])
+def _typed(column: pl.Series, dtype: pl.DataType) -> pl.Series:
+    if dtype != pl.String or column.name not in _NEVER_MISSING:
+        column = column.set(column == MISSING, None)
+    if dtype == pl.String:
+        return column.str.replace(f"^'({_FORMULA})", "$1")
+    if dtype == pl.Boolean:
+        return column.replace_strict({"true": True, "false": False}, return_dtype=pl.Boolean)
+    return column.cast(dtype)

@@ -1,1 +1,1 @@
-"""From three GWAS and a panel, or from a ready table, to one study's instruments."""
+"""From GWAS, or from a ready table, to harmonised and independent instruments."""

@@ -1,19 +1,7 @@
-"""Whether two GWAS are of one ancestry, and so whether their frequencies can tell strands."""
+"""Whether two ancestries, as users write them, are different populations."""
 
 import re
 
-import polars as pl
-
-from mrflow.instruments.recipe import Recipe
-
-# What comparing the frequencies of two sources can find.
-ALIKE, MIRRORED, MINOR, DIFFERENT = "alike", "mirrored", "minor allele", "different"
-STRAND_IN_DOUBT = "palindromic, and frequencies cannot tell the strand"
-_CAUSES = {
-    DIFFERENT: "they differ between the GWAS as between ancestries",
-    MIRRORED: "one GWAS gives those of the other allele",
-    MINOR: "one GWAS gives those of the minor allele",
-}
 _GROUPS = {
     "European": r"eur|europ\w*|nfe|fin|ceu|gbr|tsi|ibs|white|caucasian|british|uk|finn\w*"
     r"|iceland\w*|estonian|dutch|danish|swedish|norwegian|german|french|italian|spanish|ashkenazi",
@@ -30,7 +18,7 @@ _FILLER = {"and", "or", "of", "ancestry", "ancestries", "descent", "population",
 
 
 def declared_to_differ(first: str | None, second: str | None) -> bool:
-    """Only if both are stated and they share no group. Mixed samples are left to frequencies."""
+    """True if both are stated and share no group. Mixed samples are left to the frequencies."""
     ours, theirs = _groups(first or ""), _groups(second or "")
     return bool(ours and theirs) and not ours & theirs
 
@@ -43,30 +31,3 @@ def _groups(label: str) -> set[str]:
     if "asian" in text.split() and not found & {"East Asian", "South Asian"}:
         found |= {"East Asian", "South Asian"}
     return found or set(text.split()) - _FILLER
-
-
-def frequency_verdict(frequencies: pl.DataFrame, *roles: str) -> str | None:
-    """For two roles, or a role and `panel`. None if too few frequencies could be compared."""
-    rows = frequencies.rows(named=True)
-    return next(
-        (row["verdict"] for row in rows if {row["first"], row["second"]} == set(roles)), None
-    )
-
-
-def strand_doubt(recipe: Recipe, frequencies: pl.DataFrame, role: str) -> str | None:
-    """Why this GWAS's palindromes cannot be aligned to the exposure's by frequency, if so."""
-    if role not in recipe.roles:
-        return None
-    declared = (recipe.ancestries.get(recipe.roles[side]) for side in ("exposure", role))
-    if declared_to_differ(*declared):
-        cause: str | None = "the GWAS are of different ancestries"
-    else:
-        cause = _CAUSES.get(frequency_verdict(frequencies, "exposure", role) or ALIKE)
-    return cause and f"{STRAND_IN_DOUBT}: {cause} (`same_strand` keeps them)"
-
-
-def panel_tells_strand(recipe: Recipe, frequencies: pl.DataFrame, role: str) -> bool:
-    """Whether a GWAS's palindromes can be aligned to the panel's by frequency."""
-    if recipe.palindromes == "drop" or strand_doubt(recipe, frequencies, role):
-        return False
-    return frequency_verdict(frequencies, role, "panel") in (ALIKE, None)

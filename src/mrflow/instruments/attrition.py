@@ -1,42 +1,53 @@
-"""How many variants each step removed, and what became of those that are followed by name."""
+"""The account of every variant: how many each step removed, and why. It is funnel.tsv."""
 
 from typing import SupportsInt
 
 import numpy as np
 import polars as pl
 
+from mrflow.results.inputs import SelectionNotes
+from mrflow.schemas import FUNNEL
 from mrflow.terms import FAILED
 
 KEPT = "kept"
-NO_ROWS = "has no usable rows"
+NO_INSTRUMENTS = "no instruments"
 INVARIANT_IN_PANEL = "without variation in the LD panel"
-# The starts of the reasons of steps that did not do as they were asked.
-UNMATCHED, NOT_APPLIED = "in none of the study's GWAS", "not applied"
 
-FUNNEL = pl.Schema(
-    {"step": pl.String, "reason": pl.String, "removed": pl.Int64, "remaining": pl.Int64}
-)
-
-_NONE = np.empty(0, dtype=np.int64)
+_NO_KEYS = np.empty(0, dtype=np.int64)
+# A study whose last variant is lost at one of these steps gets this status.
+_STATUS_OF_STEPS = {FAILED: FAILED, "start": NO_INSTRUMENTS, "intersect": "no shared variants"}
 
 
-class Funnel:
+class Attrition:
+    """`why_empty` is the status of a study once its last variant has been removed."""
+
     def __init__(self, source: str, rows: int, *, step: str = "start") -> None:
-        self.remaining = rows
-        self._steps = [(step, source, 0, rows)]
-        self._keys = [_NONE]  # Of each step.
+        self.remaining, self.notes = rows, SelectionNotes()
+        self.why_empty: str | None = None
+        self._steps: list[tuple[str, str, int, int]] = []
+        self._keys: list[np.ndarray] = []
+        self.remove(step, source, 0)
 
-    def remove(self, step: str, reason: str, count: SupportsInt, keys: np.ndarray = _NONE) -> None:
-        """`keys` are the numbers of those among them whose fate will be asked for."""
+    def remove(
+        self, step: str, reason: str, count: SupportsInt, keys: np.ndarray = _NO_KEYS
+    ) -> None:
+        """`keys` number those of the removed variants whose fate will be asked for."""
         self.remaining -= int(count)
         self._steps.append((step, reason, int(count), self.remaining))
         self._keys.append(keys)
+        if self.remaining == 0 and self.why_empty is None:
+            otherwise = f"{NO_INSTRUMENTS}: the last were lost as {reason}"
+            self.why_empty = _STATUS_OF_STEPS.get(step, otherwise)
+
+    @property
+    def last_removed(self) -> int:
+        return self._steps[-1][2]
 
     def table(self) -> pl.DataFrame:
         return pl.DataFrame(self._steps, FUNNEL, orient="row")
 
     def with_fates(self, variants: pl.DataFrame) -> pl.DataFrame:
-        """Adds `step` and `reason` to a table that has a `key` for each variant."""
+        """Add the `step` and `reason` of each variant, which the table gives by its `key`."""
         steps = np.repeat(np.arange(len(self._keys)), [len(keys) for keys in self._keys])
         removals = self.table()[steps, :2].with_columns(key=np.concatenate(self._keys))
         fates = variants.cast({"key": pl.Int64}).join(
@@ -45,30 +56,10 @@ class Funnel:
         return fates.with_columns(pl.col("step").fill_null(KEPT))
 
 
-def funnel_lines(funnel: pl.DataFrame) -> list[str]:
+def attrition_lines(funnel: pl.DataFrame) -> list[str]:
+    """Return a line for the terminal for each step that removed anything."""
     return [
         f"removed {removed:,}, leaving {remaining:,}: {reason}"
         for _, reason, removed, remaining in funnel.iter_rows()
         if removed
     ]
-
-
-def failure_of(funnel: pl.DataFrame) -> str | None:
-    """The message of a study that could not be run."""
-    step, reason = funnel.row(0)[:2]
-    return str(reason) if step == FAILED else None
-
-
-def why_empty(funnel: pl.DataFrame) -> str | None:
-    """The status of a study whose last variant was removed."""
-    emptied = funnel.filter(pl.col("remaining") == 0)
-    if emptied.is_empty():
-        return None
-    step, reason = emptied.row(0)[:2]
-    if step == FAILED:
-        return FAILED
-    if step == "start" or reason.endswith(NO_ROWS):
-        return "no instruments"
-    if step == "intersect":
-        return "no shared variants"
-    return f"no instruments: the last were lost as {reason}"

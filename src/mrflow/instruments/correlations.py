@@ -7,18 +7,19 @@ import numpy as np
 import polars as pl
 
 from mrflow.instruments import harmonise as alleles
-from mrflow.instruments.ancestry import panel_tells_strand
 from mrflow.instruments.candidates import Candidates
-from mrflow.instruments.selection import CORRELATIONS, Locus
+from mrflow.instruments.frequencies import Frequencies
+from mrflow.instruments.selection import Locus
 from mrflow.panel.genotypes import standardised
 from mrflow.panel.store import Panel
+from mrflow.schemas import CORRELATIONS
 from mrflow.terms import LOCUS_BP
 
 _WINDOW_BP = 10_000_000
 _BLOCK = 128
 _LEAST_FOR_STRAND, _MOST_FOR_STRAND = 20, 2000
-_MOST_NEIGHBOURS = 500  # On either side. It bounds the work where `r2` lets nearly all through.
-_FALSE_PAIRS = 0.05  # The chance that independent instruments give any pair at all.
+_MOST_NEIGHBOURS = 500  # This many on either side bound the work where `r2` is loose.
+_FALSE_PAIRS = 0.05  # With this chance, independent instruments give a pair.
 
 
 class InPanel(NamedTuple):
@@ -27,14 +28,14 @@ class InPanel(NamedTuple):
     panel: Panel
     rows: np.ndarray
     places: np.ndarray
-    signs: np.ndarray  # NaN where the strand is in doubt.
+    signs: np.ndarray  # A sign is NaN where the strand is in doubt.
 
 
-def find_in_panel(candidates: Candidates, leads: np.ndarray, frequencies: pl.DataFrame) -> InPanel:
-    recipe, sources, rows = candidates.recipe, candidates.sources, candidates.panel_rows(leads)
-    ours = sources.alleles(recipe.exposure, candidates.exposure_rows[leads])
+def find_in_panel(candidates: Candidates, leads: np.ndarray, frequencies: Frequencies) -> InPanel:
+    sources, rows = candidates.sources, candidates.panel_rows(leads)
+    ours = sources.alleles(candidates.specification.exposure, candidates.exposure_rows[leads])
     theirs = sources.panel_alleles(rows)
-    policy = "infer" if panel_tells_strand(recipe, frequencies, "exposure") else "drop"
+    policy = "infer" if frequencies.panel_tells_strand("exposure") else "drop"
     signs = alleles.signs(alleles.harmonise(ours, theirs, palindromes=policy))
     if np.isnan(signs).any() and _is_on_panels_strand(candidates):
         literal = alleles.signs(alleles.harmonise(ours, theirs, palindromes="same_strand"))
@@ -43,9 +44,9 @@ def find_in_panel(candidates: Candidates, leads: np.ndarray, frequencies: pl.Dat
 
 
 def _is_on_panels_strand(candidates: Candidates) -> bool:
-    """Whether the exposure's other variants show it: there are enough, and none is turned."""
+    """True if enough of the exposure's other variants show it, and none is on the other strand."""
     sources = candidates.sources
-    table, index = sources.located[candidates.recipe.exposure], sources.index
+    table, index = sources.located[candidates.specification.exposure], sources.index
     rows = np.arange(0, len(table.sites), 1 + len(table.sites) // _MOST_FOR_STRAND)
     rows = rows[table.sites[rows] < index.size]
     sites, effect = table.sites[rows], table.effect[rows]
@@ -56,13 +57,13 @@ def _is_on_panels_strand(candidates: Candidates) -> bool:
 
 
 def loci_of(found: InPanel) -> list[Locus]:
-    """The instruments, cut at their widest gaps until each group is within one locus."""
+    """Cut the instruments at their widest gaps, until each group lies within one locus."""
     loci, pending = [], [np.argsort(found.places, kind="stable")] if len(found.rows) else []
     while pending:
         members = pending.pop()
         places = found.places[members]
         if places[-1] - places[0] > LOCUS_BP:
-            # Of gaps that are alike, one in the middle, so that even spacing gives even groups.
+            # A gap near the middle is preferred, so that even spacing gives even groups.
             centrality = 1 - np.abs(np.linspace(-0.5, 0.5, len(places) - 1))
             pending += np.split(members, [np.argmax(np.diff(places) * centrality) + 1])
             continue
@@ -70,13 +71,13 @@ def loci_of(found: InPanel) -> list[Locus]:
         genotypes = standardised(found.panel.genotypes(), found.rows[members], np.float64)[0]
         genotypes[signs < 0] *= -1
         r = genotypes @ genotypes.T
-        np.fill_diagonal(r, 1)  # Also where everyone is a heterozygote.
+        np.fill_diagonal(r, 1)  # It would be 0 where everyone is a heterozygote.
         loci.append(Locus(members, r, ~np.isnan(signs), found.panel.people**-0.5))
     return loci
 
 
 def correlated_pairs(found: InPanel, snps: pl.Series) -> pl.DataFrame:
-    """Those whose genotypes correlate by more than chance gives in a panel of this size."""
+    """Return the pairs whose genotypes correlate beyond chance, for a panel of this size."""
     panel, rows, places, signs = found
     order = np.argsort(places, kind="stable")
     rows, places = rows[order], places[order]

@@ -1,55 +1,52 @@
-"""Filling the tables of a selection from the chosen rows of each GWAS."""
+"""Filling the table of instruments from the chosen rows of each GWAS."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
 
 from mrflow import variants
 from mrflow.instruments import sample_size
-from mrflow.instruments.ancestry import strand_doubt
 from mrflow.instruments.candidates import Candidates
+from mrflow.instruments.frequencies import Frequencies
 from mrflow.instruments.harmonise import Alleles, aligned_frequencies, harmonise, signs
 from mrflow.instruments.proxies import Proxy
-from mrflow.instruments.selection import INPUTS, INSTRUMENTS, SCALED_BY_PANEL, conformed
 from mrflow.instruments.sources import Sources
-from mrflow.sumstats.summary import BY_DESIGN
+from mrflow.results.inputs import Input
+from mrflow.schemas import INSTRUMENTS, with_schema
+from mrflow.specification import Specification
+from mrflow.sumstats.summary import BY_DESIGN, NO_TRAIT, UNSIGNED
+
+_SCALED_BY_PANEL = "effects derived from z and N with the LD panel's allele frequencies, in SD"
 
 
 def describe_instruments(
     candidates: Candidates,
     leads: np.ndarray,
     proxies: Mapping[int, Proxy],
-    frequencies: pl.DataFrame,
+    frequencies: Frequencies,
 ) -> pl.DataFrame:
-    """Every effect and frequency is for the exposure's effect allele, or its proxy's partner."""
-    recipe, sources = candidates.recipe, candidates.sources
-    panel_rows = candidates.panel_rows(leads)
-    site = sources.panel.describe(panel_rows).with_columns(
-        eaf=sources.panel.frequencies(panel_rows)
-    )
+    """Return instruments.tsv, in which all is for the first exposure's effect allele."""
+    specification, sources = candidates.specification, candidates.sources
+    site = sources.describe(candidates.panel_rows(leads))
     selection = values_per_allele(
-        sources, recipe.selector, candidates.selection_rows[leads], site["eaf"]
+        sources, specification.selector, candidates.selection_rows[leads], site["eaf"]
     )
     exposure = values_per_allele(
-        sources, recipe.exposure, candidates.exposure_rows[leads], site["eaf"]
+        sources, specification.exposure, candidates.exposure_rows[leads], site["eaf"]
     )
-    outcome = _outcome(candidates, leads, proxies, site["eaf"])
+    outcome = _outcome_values(candidates, leads, proxies, site["eaf"])
 
     def signs_of(rows: pl.DataFrame, palindromes: str) -> np.ndarray:
         return signs(harmonise(_alleles(exposure), _alleles(rows), palindromes=palindromes))
 
-    in_doubt = strand_doubt(recipe, frequencies, "selection")
-    columns = {"eaf_panel": aligned_frequencies(site["eaf"].to_numpy(), signs_of(site, "drop"))}
-    for role, rows, sign in (
-        ("selection", selection, signs_of(selection, "drop" if in_doubt else "infer")),
-        ("exposure", exposure, np.ones(len(leads))),
-        ("outcome", outcome, outcome["sign"].to_numpy()),
-    ):
-        columns[f"eaf_{role}"] = aligned_frequencies(rows["eaf"].to_numpy(), sign)
-        columns[f"beta_{role}"] = sign * rows["beta"].to_numpy() + 0.0  # Never −0.
-        for name in ("se", "mlog10p", "n", "n_effective"):
-            columns[f"{name}_{role}"] = rows[name].to_numpy()
+    policy = "drop" if frequencies.strand_doubt("selection") else "infer"
+    columns = {
+        "eaf_panel": aligned_frequencies(site["eaf"].to_numpy(), signs_of(site, "drop")),
+        **_aligned_columns("selection", selection, signs_of(selection, policy)),
+        **_aligned_columns("exposure", exposure, np.ones(len(leads))),
+        **_aligned_columns("outcome", outcome, outcome["sign"].to_numpy()),
+    }
     named = site.with_columns(
         exposure["effect"], exposure["other"], rsid=site["rsid"].fill_null(exposure["rsid"])
     ).select(
@@ -60,21 +57,39 @@ def describe_instruments(
         other_allele=variants.allele_text("other"),
     )
     of_proxies = outcome.select(pl.col("^proxy.*$"))
-    return conformed(named.with_columns(*of_proxies, **columns), INSTRUMENTS)
+    return with_schema(named.with_columns(*of_proxies, **columns), INSTRUMENTS)
 
 
-def _outcome(
+def with_exposure(
+    instruments: pl.DataFrame, candidates: Candidates, leads: np.ndarray, name: str
+) -> pl.DataFrame:
+    """Return the same instruments, with the effects on a further exposure."""
+    panel_eaf = candidates.sources.describe(candidates.panel_rows(leads))["eaf"]
+    values = values_per_allele(candidates.sources, name, candidates.rows[name][leads], panel_eaf)
+    columns = _aligned_columns("exposure", values, candidates.signs_in(name, leads))
+    return with_schema(instruments.with_columns(**columns), INSTRUMENTS)
+
+
+def _aligned_columns(role: str, values: pl.DataFrame, sign: np.ndarray) -> dict[str, np.ndarray]:
+    columns = {name: values[name].to_numpy() for name in ("se", "mlog10p", "n", "n_effective")}
+    columns["eaf"] = aligned_frequencies(values["eaf"].to_numpy(), sign)
+    columns["beta"] = sign * values["beta"].to_numpy() + 0.0  # Adding 0 turns −0 into 0.
+    return {f"{name}_{role}": column for name, column in columns.items()}
+
+
+def _outcome_values(
     candidates: Candidates, leads: np.ndarray, proxies: Mapping[int, Proxy], panel_eaf: pl.Series
 ) -> pl.DataFrame:
-    """The outcome's values and their `sign`, from the proxy of each lead that has one."""
-    sources, name = candidates.sources, candidates.recipe.outcome
-    rows, sign = candidates.outcome_rows[leads], np.where(candidates.flip_outcome[leads], -1.0, 1.0)
+    """Return the outcome's values and their `sign`, from the proxy of each lead that has one."""
+    sources, name = candidates.sources, candidates.specification.outcome
+    rows, sign = candidates.outcome_rows[leads], candidates.signs_in(name, leads)
     columns = {}
     if len(lacking := np.flatnonzero(rows < 0)):
         found = (proxies[lead] for lead in leads[lacking])
         panel_rows, rows[lacking], r2, sign[lacking] = map(np.array, zip(*found, strict=True))
-        panel_eaf = panel_eaf.clone().scatter(lacking, sources.panel.frequencies(panel_rows))
-        ids = sources.panel.describe(panel_rows).select(variants.id_text()).to_series()
+        described = sources.describe(panel_rows)
+        panel_eaf = panel_eaf.clone().scatter(lacking, described["eaf"])
+        ids = described.select(variants.id_text()).to_series()
         for column, values in (("proxy", ids), ("proxy_r2", pl.Series(r2))):
             columns[column] = values.clear(len(leads)).scatter(lacking, values)
     return values_per_allele(sources, name, rows, panel_eaf).with_columns(sign=sign, **columns)
@@ -83,7 +98,10 @@ def _outcome(
 def values_per_allele(
     sources: Sources, name: str, rows: np.ndarray, panel_eaf: pl.Series
 ) -> pl.DataFrame:
-    """The panel's frequency enters only as f(1 − f), which is the same for either allele."""
+    """Return a dataset's statistics, with any effects per SD of genotype made per allele.
+
+    The panel's frequency enters only as f(1 − f), which is the same for either allele.
+    """
     values, summary = sources.values(name, rows), sources.gwas[name].summary
     if summary.standardised:
         genotype_sd = (2 * panel_eaf * (1 - panel_eaf)).sqrt()
@@ -99,33 +117,38 @@ def _alleles(rows: pl.DataFrame) -> Alleles:
     return Alleles(*(rows[name].to_numpy() for name in Alleles._fields))
 
 
-def describe_inputs(
-    roles: Iterable[tuple[str, str]], exclude: Iterable[str], sources: Sources
-) -> pl.DataFrame:
-    rows = []
-    for role, name in (*roles, *(("exclude", name) for name in exclude)):
-        table = sources.located[name]
-        summary, tally = table.gwas.summary, table.gwas.summary.tally
-        notes = tally.lines() + [remark.rstrip(".") for remark in summary.remarks]
-        if summary.standardised:
-            notes.append(SCALED_BY_PANEL)
-        rows.append(
-            {
-                "role": role,
-                "dataset": name,
-                "format": summary.layout,
-                "scale": summary.scale,
-                "build": summary.build,
-                "rows": tally.rows,
-                "kept": tally.kept,
-                "faulty": sum(
-                    count for why, count in tally.dropped.items() if why not in BY_DESIGN
-                ),
-                "by_id": table.by_id,
-                "by_position": table.by_position,
-                "lost_to_build": table.lost_to_build,
-                "significant_dropped": ", ".join(tally.significant_dropped) or None,
-                "notes": "; ".join(notes) or None,
-            }
-        )
-    return pl.DataFrame(rows, schema=INPUTS)
+def describe_inputs(specification: Specification, sources: Sources) -> list[Input]:
+    datasets = {
+        "selection": specification.selections,
+        "exposure": specification.exposures,
+        "outcome": (specification.outcome,),
+        "exclude": specification.exclude,
+    }
+    return [_input(role, name, sources) for role, names in datasets.items() for name in names]
+
+
+def _input(role: str, name: str, sources: Sources) -> Input:
+    table = sources.located[name]
+    summary, tally = table.gwas.summary, table.gwas.summary.tally
+    notes = tally.lines() + [remark.rstrip(".") for remark in summary.remarks]
+    if summary.standardised:
+        notes.append(_SCALED_BY_PANEL)
+    return Input(
+        role,
+        name,
+        summary.layout,
+        summary.scale,
+        summary.build,
+        rows=tally.rows,
+        kept=tally.kept,
+        faulty=sum(count for why, count in tally.dropped.items() if why not in BY_DESIGN),
+        by_id=table.by_id,
+        by_position=table.by_position,
+        lost_to_build=table.lost_to_build,
+        significant_dropped=tuple(tally.significant_dropped),
+        notes="; ".join(notes) or None,
+        is_standardised=summary.standardised,
+        is_unsigned=tally.notes[UNSIGNED] > 0,
+        at_odds=(tally.at_odds, tally.checked) if tally.is_at_odds else None,
+        rows_of_no_trait=tally.notes[NO_TRAIT],
+    )

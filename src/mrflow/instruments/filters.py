@@ -1,5 +1,6 @@
-"""The steps by which users choose their instruments."""
+"""The steps that remove candidates, each under its own reason. `select.py` gives their order."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -7,31 +8,37 @@ import numpy as np
 import polars as pl
 
 from mrflow import variants
-from mrflow.instruments.attrition import NO_ROWS, NOT_APPLIED, UNMATCHED
-from mrflow.instruments.candidates import Candidates
-from mrflow.instruments.hits import dropped_at_reading
+from mrflow.instruments import harmonise as alleles
+from mrflow.instruments.attrition import NO_INSTRUMENTS
+from mrflow.instruments.candidates import Candidates, hit_threshold
+from mrflow.instruments.hits import OTHER_ALLELE, dropped_at_reading
 from mrflow.instruments.places import places_of
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sample_size import explained_variance, sample_sizes
-from mrflow.instruments.sources import Sources
+from mrflow.instruments.sources import Sources, at_rows
 from mrflow.project.regions import Region, parse_drop, parse_regions
+from mrflow.specification import Specification
+from mrflow.sumstats.statistics import ROUNDING
 from mrflow.terms import TRAIT_ROLES
 
-_UNIDENTIFIED = "an ID that is no valid rsID, and no position that the LD panel has"
+# Variants that a GWAS or the panel lacks
 
 
 def remove_absent(candidates: Candidates, role: str, name: str, absent: np.ndarray) -> None:
-    gwas, tally = f"the {role} GWAS ({name})", candidates.sources.gwas[name].summary.tally
+    """Remove the candidates that a dataset lacks, under the cause where that is known."""
+    sources, attrition = candidates.sources, candidates.attrition
+    gwas, tally = f"the {role} GWAS ({name})", sources.gwas[name].summary.tally
     if tally.kept == 0:
-        candidates.remove("intersect", f"{gwas} {NO_ROWS}", np.ones_like(absent))
+        attrition.why_empty = attrition.why_empty or NO_INSTRUMENTS  # It was no failure to match.
+        candidates.remove("intersect", f"{gwas} has no usable rows", np.ones_like(absent))
         return
     causes = {
         f"dropped when {gwas} was read: {reason}": marked
-        for reason, marked in _dropped(candidates, name).items()
+        for reason, marked in _dropped_at_reading(candidates, name).items()
     }
-    causes[f"unmatchable to {gwas}: {_UNIDENTIFIED}"] = _unidentified(candidates)
+    unknown = f"an ID that is no valid rsID, and no position that {sources.reference_name} has"
+    causes[f"unmatchable to {gwas}: {unknown}"] = _unidentified(candidates)
     for reason, marked in causes.items():
-        candidates.remove_any("intersect", reason, marked & absent)
+        candidates.remove_if_any("intersect", reason, marked & absent)
     reason = f"not in {gwas}"
     if tally.dropped.total():
         reason += ", or in a row of it that could not be used"
@@ -39,19 +46,20 @@ def remove_absent(candidates: Candidates, role: str, name: str, absent: np.ndarr
 
 
 def remove_outside_panel(candidates: Candidates) -> None:
-    reason = "not in the LD panel by ID or position, and with no valid rsID"
-    candidates.remove_any("panel", reason, _unidentified(candidates))
-    outside = candidates.sites >= candidates.sources.index.size
-    candidates.remove("panel", "not in the LD panel", outside)
+    sources = candidates.sources
+    reason = f"not in {sources.reference_name} by ID or position, and with no valid rsID"
+    candidates.remove_if_any("panel", reason, _unidentified(candidates))
+    outside = candidates.sites >= sources.index.size
+    candidates.remove("panel", f"not in {sources.reference_name}", outside)
 
 
 def _unidentified(candidates: Candidates) -> np.ndarray:
-    table = candidates.sources.located[candidates.recipe.selector]
+    table = candidates.sources.located[candidates.specification.selector]
     return candidates.at_sites(table.sites[table.unidentified])
 
 
-def _dropped(candidates: Candidates, name: str) -> dict[str, np.ndarray]:
-    """By reason. Reading keeps the IDs only of the significant rows that it drops."""
+def _dropped_at_reading(candidates: Candidates, name: str) -> dict[str, np.ndarray]:
+    """Mark them by reason. Reading keeps the IDs only of the significant rows that it drops."""
     if not candidates.sources.gwas[name].summary.tally.lost_hits:
         return {}
     dropped = dropped_at_reading(candidates.sources, name)
@@ -63,47 +71,120 @@ def _dropped(candidates: Candidates, name: str) -> dict[str, np.ndarray]:
     }
 
 
+# Harmonising
+
+
+def align_trait(candidates: Candidates, role: str, name: str, strand_doubt: str | None) -> None:
+    """Align the outcome, or a further exposure, to the first exposure's effect allele.
+
+    `strand_doubt` is why frequencies cannot align palindromic variants, if they cannot.
+    """
+    specification, sources = candidates.specification, candidates.sources
+    rows = candidates.rows[name]
+    may_get_proxy = role == "outcome" and specification.proxy_r2 is not None
+    sources.gwas[name].require_effects()
+    remove_absent(candidates, role, name, (rows < 0) & (not may_get_proxy))
+
+    ours = sources.alleles(specification.exposure, candidates.exposure_rows)
+    theirs = sources.alleles(name, rows)
+    if may_get_proxy:  # A variant that awaits a proxy must pass the tests of its own alleles.
+        both = zip(ours, theirs, strict=True)
+        theirs = alleles.Alleles(*(np.where(rows < 0, own, other) for own, other in both))
+    policy, palindromic = specification.palindromes, "palindromic"
+    is_in_doubt = policy == "infer" and strand_doubt is not None
+    if is_in_doubt:
+        policy = "drop"
+        palindromic += (
+            f", and frequencies cannot tell the strand: {strand_doubt} (`same_strand` keeps them)"
+        )
+    elif policy == "infer":
+        palindromic += ", with a frequency missing or near 0.5"
+    verdicts = alleles.harmonise(ours, theirs, palindromes=policy)
+    candidates.flipped[name] = verdicts == alleles.FLIP
+
+    conflicts = at_rows(sources.distinct[name].conflicts, rows) & (rows >= 0)
+    conflicts |= at_rows(
+        sources.distinct[specification.exposure].conflicts, candidates.exposure_rows
+    )
+    selected_pairs = sources.located[specification.selector].pairs[candidates.selection_rows]
+    mismatch = (selected_pairs != alleles.NO_PAIR) & (selected_pairs != candidates.pairs)
+    where = "" if role == "outcome" else f" (in {name})"
+    for reason, failing in (
+        ("repeated with different effects", conflicts),
+        ("indels, or alleles other than A, C, G and T", verdicts == alleles.INDEL),
+        ("given different alleles by different GWAS", mismatch | (verdicts == alleles.MISMATCH)),
+        (palindromic, verdicts == alleles.PALINDROMIC),
+    ):
+        candidates.remove("harmonise", reason + where, failing)
+    notes = candidates.attrition.notes
+    if is_in_doubt and notes.palindromes_in_doubt is None:
+        notes.palindromes_in_doubt = candidates.attrition.last_removed
+
+
+def hold_to_threshold(candidates: Candidates) -> None:
+    """A site was let in for its strongest allele, which an earlier step may have removed."""
+    if candidates.specification.selection_p:
+        weak = candidates.strength.mlog10p < hit_threshold(candidates.specification)
+        candidates.remove("threshold", OTHER_ALLELE, weak)
+
+
+# The user's choices
+
+
 def keep_region(candidates: Candidates) -> None:
-    if (text := candidates.recipe.region) is not None:
+    if (text := candidates.specification.region) is not None:
         reason = f"outside {text}" if text else "of a trait that has no region"
         candidates.remove("region", reason, ~within(candidates.places, parse_regions(text)))
 
 
 def drop_listed(candidates: Candidates) -> None:
-    ids, regions = parse_drop(candidates.recipe.drop or "")
+    ids, regions = parse_drop(candidates.specification.drop or "")
     for region in regions:
         candidates.remove("drop", f"in {region}", within(candidates.places, [region]))
     if ids:
-        named = named_sites(candidates.recipe, candidates.sources)
+        named = named_sites(candidates.specification, candidates.sources)
         candidates.remove("drop", "named in `drop`", candidates.at_sites(named["site"].to_numpy()))
-        if unmatched := [name for name in ids if name not in named["snp"]]:
-            candidates.funnel.remove("drop", f"{UNMATCHED}: {' '.join(unmatched)}", 0)
+        if unmatched := tuple(name for name in ids if name not in named["snp"]):
+            reason = f"in none of the study's GWAS: {' '.join(unmatched)}"
+            candidates.attrition.remove("drop", reason, 0)
+            candidates.attrition.notes.unmatched_drops = unmatched
+
+
+def exclude_associated(candidates: Candidates) -> None:
+    limit = candidates.specification.exclude_p
+    for name in candidates.specification.exclude:
+        rows = candidates.rows_in(name)
+        mlog10p = candidates.sources.column(name, "mlog10p", rows)
+        associated = mlog10p >= -math.log10(limit) - ROUNDING
+        candidates.remove("exclude", f"not in {name}", rows < 0)
+        candidates.remove("exclude", f"associated with {name} (p ≤ {limit:g})", associated)
 
 
 def keep_common(candidates: Candidates) -> None:
-    """By the exposure's frequency, or else the panel's. Call once all are in the panel."""
-    recipe, sources = candidates.recipe, candidates.sources
-    if recipe.min_maf is None:
+    """Judge by the exposure's frequency, or else the panel's. All must be in the panel by now."""
+    least, sources = candidates.specification.min_maf, candidates.sources
+    if least is None:
         return
-    frequency = sources.column(recipe.exposure, "eaf", candidates.exposure_rows).copy()
+    exposure = candidates.specification.exposure
+    frequency = sources.column(exposure, "eaf", candidates.exposure_rows).copy()
     unknown = np.flatnonzero(np.isnan(frequency) & candidates.alive)
     frequency[unknown] = sources.panel.frequencies(candidates.panel_rows(unknown))
-    # 1 − 0.9 falls just short of 0.1.
-    rare = variants.minor_frequency(frequency) < recipe.min_maf - 1e-12
-    candidates.remove("maf", f"of a minor allele frequency under {recipe.min_maf:g}", rare)
+    rare = variants.minor_frequency(frequency) < least - 1e-12  # 1 − 0.9 falls just short of 0.1.
+    candidates.remove("maf", f"of a minor allele frequency under {least:g}", rare)
 
 
 def steiger_filter(
     candidates: Candidates, leads: np.ndarray, instruments: pl.DataFrame
 ) -> np.ndarray:
-    """Which of the leads, whose rows `instruments` has, explain no more of the outcome."""
-    passes = np.ones(len(leads), dtype=bool)
-    if not candidates.recipe.steiger_filter:
+    """Mark the leads that explain no more of the outcome than of the one exposure."""
+    specification, passes = candidates.specification, np.ones(len(leads), dtype=bool)
+    if not specification.steiger_filter or len(specification.exposures) > 1:
         return passes
     sizes = {role: sample_sizes(instruments, role) for role in TRAIT_ROLES}
-    if len(leads) and (unsized := [role for role in sizes if np.isnan(sizes[role]).all()]):
-        reason = f"{NOT_APPLIED}: the {' and '.join(unsized)} GWAS has no sample size"
-        candidates.funnel.remove("steiger", reason, 0)
+    if len(leads) and (unsized := tuple(role for role in sizes if np.isnan(sizes[role]).all())):
+        reason = f"not applied: the {' and '.join(unsized)} GWAS has no sample size"
+        candidates.attrition.remove("steiger", reason, 0)
+        candidates.attrition.notes.roles_without_n = unsized
         return passes
     exposure, outcome = (explained_variance(instruments, role) for role in TRAIT_ROLES)
     passes = ~(outcome > exposure)
@@ -112,15 +193,15 @@ def steiger_filter(
     return passes
 
 
-def wanted_hits(traced: pl.DataFrame, recipe: Recipe) -> pl.DataFrame:
-    """Without those that the user left out, whose signal is no loss."""
-    if recipe.region is None and recipe.drop is None:
+def wanted_hits(traced: pl.DataFrame, specification: Specification) -> pl.DataFrame:
+    """Leave out the hits that the user did not want, whose signal is no loss."""
+    if specification.region is None and specification.drop is None:
         return traced
-    # Those that reading dropped have passed neither step.
-    places, (ids, regions) = traced["place"].to_numpy(), parse_drop(recipe.drop or "")
+    # A hit that reading dropped has passed neither step, so its place is tested here.
+    places, (ids, regions) = traced["place"].to_numpy(), parse_drop(specification.drop or "")
     wanted = ~within(places, regions)
-    if recipe.region is not None:
-        wanted &= within(places, parse_regions(recipe.region))
+    if specification.region is not None:
+        wanted &= within(places, parse_regions(specification.region))
     return traced.filter(wanted, pl.col("step") != "drop", ~pl.col("snp").is_in(ids))
 
 
@@ -131,17 +212,17 @@ def within(places: np.ndarray, regions: Sequence[Region]) -> np.ndarray:
     return inside
 
 
-def named_sites(recipe: Recipe, sources: Sources) -> pl.DataFrame:
-    """`snp` and `site`, for each variant of the study's GWAS that an ID in `drop` names."""
-    ids = pl.Series("snp", parse_drop(recipe.drop or "")[0], pl.String)
+def named_sites(specification: Specification, sources: Sources) -> pl.DataFrame:
+    """Return the `snp` and `site` of each variant of the study's GWAS that `drop` names."""
+    ids = pl.Series("snp", parse_drop(specification.drop or "")[0], pl.String)
     return pl.concat(
-        sources.once(name, ("named", recipe.drop), partial(_named_in, sources, name, ids))
-        for name in recipe.roles.values()
+        sources.once(name, ("named", specification.drop), partial(_named_in, sources, name, ids))
+        for name in specification.roles.values()
     )
 
 
 def _named_in(sources: Sources, name: str, ids: pl.Series) -> pl.DataFrame:
-    """By the file's own ID, by the panel's, or by the position that the ID gives."""
+    """Match by the file's own ID, by the panel's, or by the position that the ID gives."""
     table, index = sources.located[name], sources.index
     wanted = pl.DataFrame([ids, *variants.encode_ids(ids)])
     own = table.gwas.read("rsid", "name").with_columns(site=table.sites)

@@ -10,7 +10,7 @@ from mrflow.variants import COMPLEMENT, NOT_A_BASE, UNKNOWN, A, C, G, T
 KEEP, FLIP, INDEL, MISMATCH, PALINDROMIC = range(5)
 AMBIGUOUS_FREQUENCIES = (0.42, 0.58)
 
-# An allele pair, whatever its order and strand. The alternate alleles of one site all differ in it.
+# These code an allele pair, whatever its order and strand. A site's alternates all differ in it.
 NO_PAIR, _AC, _AG, _AT, _CG, INDEL_PAIR = range(6)
 _PAIRS = np.full((6, 6), NO_PAIR, dtype=np.uint8)
 _PAIRS[NOT_A_BASE, :] = _PAIRS[:, NOT_A_BASE] = INDEL_PAIR
@@ -22,7 +22,7 @@ for _pair, _bases in ((_AC, [A, C]), (_AG, [A, G]), (_AT, [A, T]), (_CG, [C, G])
 class Alleles(NamedTuple):
     effect: np.ndarray
     other: np.ndarray
-    eaf: np.ndarray  # NaN where unknown.
+    eaf: np.ndarray  # It is NaN where it is unknown.
 
     def take(self, rows: np.ndarray) -> "Alleles":
         return Alleles(*(values[rows] for values in self))
@@ -53,7 +53,7 @@ _VERDICTS = np.array(
 
 
 def harmonise(reference: Alleles, study: Alleles, *, palindromes: str) -> np.ndarray:
-    """A verdict for each variant. FLIP means that `study`'s effect must be negated.
+    """Return a verdict for each variant. FLIP means that `study`'s effect must be negated.
 
     `palindromes` is "same_strand" (trust the letters), "infer" (from frequencies) or "drop".
     """
@@ -72,7 +72,7 @@ def harmonise(reference: Alleles, study: Alleles, *, palindromes: str) -> np.nda
 
 
 def signs(verdicts: np.ndarray) -> np.ndarray:
-    """1 to keep an effect, −1 to negate it, and NaN where it cannot be aligned."""
+    """Return 1 to keep an effect, −1 to negate it, and NaN where it cannot be aligned."""
     return np.select([verdicts == KEEP, verdicts == FLIP], [1.0, -1.0], np.nan)
 
 
@@ -81,7 +81,7 @@ def aligned_frequencies(eaf: np.ndarray, sign: np.ndarray) -> np.ndarray:
 
 
 def other_alleles_from(effect: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The partner of `effect` at a site with alleles `first` and `second`, on either strand."""
+    """Return the partner of `effect` at a site of `first` and `second`, on either strand."""
     choices = (second, first, COMPLEMENT[second], COMPLEMENT[first])
     tests = [effect == allele for allele in (first, second, COMPLEMENT[first], COMPLEMENT[second])]
     return np.where(effect == UNKNOWN, UNKNOWN, np.select(tests, choices, UNKNOWN)).astype(np.uint8)

@@ -1,15 +1,15 @@
-"""The variants that pass the selection threshold, which are followed by name."""
+"""The hits: variants that pass the selection threshold, and whose fates are followed by name."""
 
 import numpy as np
 import polars as pl
 
 from mrflow import variants
 from mrflow.instruments.attrition import KEPT
-from mrflow.instruments.candidates import Candidates
+from mrflow.instruments.candidates import Candidates, hit_threshold
 from mrflow.instruments.places import places_of
-from mrflow.instruments.recipe import Recipe
 from mrflow.instruments.sources import Sources
 from mrflow.panel.clump import Strength, clump
+from mrflow.specification import Specification
 
 OTHER_ALLELE = "significant only for another allele"
 # `key` is the site. For a row that reading dropped it is negative, and `site` is the panel's or −1.
@@ -21,7 +21,7 @@ _READING = pl.Schema({"snp": pl.String, "mlog10p_selection": pl.Float64, "reason
 
 
 def dropped_at_reading(sources: Sources, name: str) -> pl.DataFrame:
-    """A dataset's significant rows that were never stored, with their `reason` and panel `site`."""
+    """Return a dataset's significant rows that were never stored, with `reason` and `site`."""
 
     def located() -> pl.DataFrame:
         dropped = pl.DataFrame(sources.gwas[name].summary.tally.lost_hits, _READING, orient="row")
@@ -31,7 +31,7 @@ def dropped_at_reading(sources: Sources, name: str) -> pl.DataFrame:
 
 
 def find_hits(sources: Sources, name: str, threshold: float) -> pl.DataFrame:
-    """A row for each variant, strongest first. `dropped` is the reason, if reading dropped it."""
+    """Return a row for each hit, strongest first. If reading dropped it, `dropped` says why."""
     hits = _stored_hits(sources, name, threshold).with_columns(dropped=pl.lit(None, pl.String))
     if sources.gwas[name].summary.tally.lost_hits:
         dropped = dropped_at_reading(sources, name).filter(
@@ -74,7 +74,7 @@ def _stored_hits(sources: Sources, name: str, threshold: float) -> pl.DataFrame:
 def trace_hits(
     candidates: Candidates, leads: np.ndarray, instruments: pl.DataFrame
 ) -> pl.DataFrame:
-    """The hits with their fates, and then the instruments that are no hits, with no `key`."""
+    """Return the hits with their fates, and then, with no `key`, the other instruments."""
     kept = instruments.select(
         "snp",
         "mlog10p_selection",
@@ -84,8 +84,8 @@ def trace_hits(
         pair=candidates.pairs[leads],
         place=candidates.sources.index.places[candidates.sites[leads]],
     )
-    weak = kept.filter(pl.col("mlog10p_selection") < candidates.recipe.threshold)
-    hits = candidates.funnel.with_fates(candidates.hits).join(
+    weak = kept.filter(pl.col("mlog10p_selection") < hit_threshold(candidates.specification))
+    hits = candidates.attrition.with_fates(candidates.hits).join(
         kept.select("proxy", key=pl.col("site").cast(pl.Int64), instrument="snp"),
         on="key",
         how="left",
@@ -104,13 +104,17 @@ def trace_hits(
     return pl.concat([hits, weak.with_columns(step=pl.lit(KEPT))], how="diagonal_relaxed")
 
 
-def with_clumps(traced: pl.DataFrame, sources: Sources, recipe: Recipe) -> pl.DataFrame:
-    """Adds `locus`: the row that would have led each one's clump, had nothing been removed."""
+def with_clumps(
+    traced: pl.DataFrame, sources: Sources, specification: Specification
+) -> pl.DataFrame:
+    """Add `locus`: the row that would have led each one's clump, had nothing been removed."""
     sites = traced["site"].to_numpy()
     known = np.flatnonzero((sites >= 0) & (sites < sources.index.size))
     strength = Strength.of(traced["mlog10p_selection"].to_numpy(), traced["abs_z"].to_numpy())
     rows = sources.panel_rows(sites[known], traced["pair"].to_numpy()[known])
-    clumps = clump(sources.panel, rows, strength.take(known), r2=recipe.r2, kb=recipe.kb)
+    clumps = clump(
+        sources.panel, rows, strength.take(known), r2=specification.r2, kb=specification.kb
+    )
     locus = np.full(traced.height, -1)
     locus[known] = np.where(clumps.invariant, -1, known[clumps.lead_of])
     return traced.with_columns(locus=locus)

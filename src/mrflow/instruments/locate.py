@@ -1,4 +1,7 @@
-"""Finding a GWAS's variants in a panel: by rsID, then by other ID, then by position and alleles."""
+"""Finding a GWAS's variants in a panel: by rsID, then by other ID, then by position and alleles.
+
+Positions on another build are lifted first, and rows that repeat a variant are set aside.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +21,7 @@ from mrflow.variants import COMPLEMENT, UNKNOWN, encode_chromosomes, encode_ids
 
 
 class Chain:
-    """It maps places, as `mrflow.terms` defines them, with 1-based positions."""
+    """A UCSC chain file. It maps places, as `mrflow.terms` defines them, with 1-based positions."""
 
     def __init__(self, path: Path) -> None:
         try:
@@ -43,11 +46,11 @@ class Chain:
         self._start, self._size, self._first, self._step = (
             table[name].to_numpy() for name in ("start", "size", "first", "step")
         )
-        # The furthest end of all earlier blocks, to tell where two blocks claim one base.
+        # The furthest end of all earlier blocks tells where two blocks claim one base.
         self._earlier_end = np.r_[0, np.maximum.accumulate(self._start + self._size)[:-1]]
 
     def lift(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The new places (0 unless exactly one block maps it), and whether the strand turns."""
+        """Return the new places (0 unless just one block maps it), and where the strand turns."""
         block = (np.searchsorted(self._start, places, side="right") - 1).clip(min=0)
         offset = places - self._start[block]
         mapped = (offset >= 0) & (offset < self._size[block]) & (places >= self._earlier_end[block])
@@ -73,7 +76,7 @@ def _aligned_blocks(text: str) -> list[tuple[str, int, int, str, int, int]]:
     return blocks
 
 
-MIN_ID_MATCHES = 20  # To judge the build from variants matched by ID.
+MIN_ID_MATCHES = 20  # With this many variants matched by ID, their positions tell the build.
 MIN_AGREEING_POSITIONS = 0.5
 MIN_POSITION_MATCHES = 0.05  # On the wrong build, under 1% match by chance.
 
@@ -86,11 +89,11 @@ class Located:
     sites: np.ndarray
     effect: np.ndarray
     other: np.ndarray
-    stray_keys: np.ndarray  # An identity for each row that is not in the panel.
+    stray_keys: np.ndarray  # These identify the strays: the rows that are not in the panel.
     by_id: int
     by_position: int
-    lost_to_build: int  # Rows with no rsID whose positions are not on the panel's build.
-    unidentified: np.ndarray  # The rows that have no rsID and are not in the panel.
+    lost_to_build: int  # So many rows have no rsID, and positions that are on another build.
+    unidentified: np.ndarray  # These rows have no rsID and are not in the panel.
     same_build: bool
     chain: Chain | None
 
@@ -99,7 +102,7 @@ class Located:
         return pair_of(self.effect, self.other)
 
     def places(self, rows: np.ndarray) -> np.ndarray:
-        """The file's own positions, as places on the panel's build, or 0 if unknown."""
+        """Return the file's own positions, as places on the panel's build, or 0 if unknown."""
         if not self.same_build or len(rows) == 0:
             return np.zeros(len(rows), dtype=np.int64)
         places = _places(self.gwas.take(rows, "chrom", "pos"))
@@ -166,7 +169,7 @@ class PanelIndex:
         )
 
     def find_ids(self, ids: pl.Series) -> np.ndarray:
-        """The site of each ID, or −1."""
+        """Return the site of each ID, or −1."""
         rsids, names = encode_ids(ids)
         sites = self._rsids.find(_numbers(rsids))
         if names.count():
@@ -179,12 +182,12 @@ class PanelIndex:
         return SiteIndex(self.sites, self.pairs)
 
     def rows_between(self, first: int, last: int) -> np.ndarray:
-        """From one place to another, both included."""
+        """Return the rows from one place to another, both included."""
         order, places = self._by_place
         return order[slice(*np.searchsorted(places[:-1], [first, last + 1]))]
 
     def _match_names(self, gwas: StoredGwas, sites: np.ndarray) -> pl.DataFrame:
-        """Fill `sites` where a row has the panel's name for a variant. Returns all named rows."""
+        """Fill `sites` where a row has the panel's name for a variant. Return all named rows."""
         named = gwas.filled("name")
         both = named.join(self._names, on="name")
         sites[both["row"].to_numpy()] = both["site"].to_numpy()
@@ -225,11 +228,11 @@ class PanelIndex:
 class Strays(NamedTuple):
     """The numbering of variants outside the panel, which goes on from its last row."""
 
-    end: int  # The first site that is still free.
-    numbered: tuple[tuple[KeyIndex, int], ...] = ()  # Keys and their first site, the latest first.
+    end: int  # This is the first site that is still free.
+    numbered: tuple[tuple[KeyIndex, int], ...] = ()  # Each is some keys and their first site.
 
     def extended(self, tables: list[Located]) -> "Strays":
-        """Gives sites to the tables' strays. One that has been met before keeps its site."""
+        """Give sites to the tables' strays. One that has been met before keeps its site."""
         keys = np.concatenate([table.stray_keys for table in tables])
         index = KeyIndex(keys)
         sites = index.first_rows + self.end
@@ -258,11 +261,12 @@ def _places(variants: pl.DataFrame) -> np.ndarray:
 
 class Distinct(NamedTuple):
     sites: np.ndarray  # Of the rows for one variant, all but the strongest have the site −1.
-    conflicts: np.ndarray  # Whether each row has a twin that disagrees on the effect.
+    conflicts: np.ndarray  # It marks the rows that are repeated with a different effect.
     finder: SiteIndex
 
 
-def without_spares(table: Located) -> Distinct:
+def distinct_variants(table: Located) -> Distinct:
+    """Keep the strongest of the rows that describe one variant."""
     index, conflicting = SiteIndex(table.sites, table.pairs), np.zeros(len(table.sites), dtype=bool)
     rows = index.sharing_rows()
     if len(rows) == 0:

@@ -10,7 +10,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class KeyIndex:
-    """Finds the first row that has a key. The key 0 means none, and is never found."""
+    """An index of the first row that has a key. The key 0 means none, and is never found."""
 
     def __init__(self, keys: np.ndarray) -> None:
         self._keys = keys
@@ -19,12 +19,12 @@ class KeyIndex:
         self.first_rows = _insert(self._slots, self._bits, keys)
 
     def find(self, wanted: np.ndarray) -> np.ndarray:
-        """Rows, or −1."""
+        """Return the first row with each key, or −1."""
         return _find(self._slots, self._bits, self._keys, wanted)
 
 
 class SiteIndex:
-    """Finds a table's rows by site, in a time that does not grow with the table.
+    """An index of a table's rows by site, whose look-ups take no longer in a larger table.
 
     A site has a row for each alternate allele. Rows whose site is negative are passed over.
     """
@@ -37,22 +37,22 @@ class SiteIndex:
         self._chains, self._pairs = _chained(self._slots(sites), size), pairs
 
     def sites(self) -> np.ndarray:
-        """Each once, in order."""
+        """Return each site once, in order."""
         if self._own is not None:
             return self._own
         return np.flatnonzero(self._chains[0] >= 0).astype(np.int32)
 
     def best_rows(self, sites: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-        """The row with each site's allele pair, else with unknown alleles, else any, else −1."""
+        """Return each site's row with its allele pair, or with unknown alleles, or any, or −1."""
         return _best_rows(*self._chains, self._pairs, self._slots(sites), pairs)
 
     def all_rows(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each site as often as it has rows, and those rows. One with none has the row −1."""
+        """Return each site as often as it has rows, and those rows. With none, its row is −1."""
         at, rows = _all_rows(*self._chains, self._slots(sites))
         return sites[at], rows
 
     def sharing_rows(self) -> np.ndarray:
-        """The rows whose site another row has too, in order."""
+        """Return the rows whose site another row has too, in order."""
         followed = np.flatnonzero(self._chains[1] >= 0)
         return np.union1d(followed, self._chains[1][followed])
 
@@ -61,7 +61,7 @@ class SiteIndex:
 
 
 def positions_in(ordered: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Where each wanted value first stands in an ordered array, or −1."""
+    """Return where each wanted value first stands in an ordered array, or −1."""
     if len(ordered) == 0:
         return np.full(len(wanted), -1, dtype=np.int32)
     at = np.searchsorted(ordered, wanted.astype(ordered.dtype)).clip(max=len(ordered) - 1)
@@ -105,7 +105,7 @@ def _find(slots: np.ndarray, bits: int, keys: np.ndarray, wanted: np.ndarray) ->
 
 @_kernel
 def _chained(slots: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each slot, and the next row with each row's slot, or −1."""
+    """Return the first row of each slot, and the next row with each row's slot, or −1."""
     heads = np.full(size, -1, dtype=np.int32)
     following = np.full(len(slots), -1, dtype=np.int32)
     for row in range(len(slots) - 1, -1, -1):

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from mrflow.instruments.attrition import KEPT
-from mrflow.instruments.selection import LOST_HITS, conformed
+from mrflow.schemas import LOST_HITS, with_schema
 
 # A variant that any other step removes was clumped, or was not wanted.
 LOSING_STEPS = ("read", "intersect", "harmonise", "panel", "proxy")
@@ -13,11 +13,11 @@ LOCUS_KB = 1000  # Where the panel cannot tell, variants this near are taken for
 
 
 def lost_hits(traced: pl.DataFrame, *, threshold: float, kb: float = LOCUS_KB) -> pl.DataFrame:
-    """The lost hits, costliest first.
+    """Return the lost hits, costliest first.
 
-    `traced` has the columns of the fates, `place` (or 0) and `locus` (the row
-    that leads its clump, or −1). A locus's signal is its largest −log10 p, which grows as z².
-    It loses the step from that down to the best variant that was not lost, its stand-in.
+    `traced` has the columns of fates.tsv, `place` (or 0) and `locus` (the row that leads the
+    variant's clump, or −1). A locus's signal is its largest −log10 p, which grows as z². What it
+    loses is the step from there down to its best variant that was not lost, the `stand_in`.
     """
     if not traced["step"].is_in(LOSING_STEPS).any():
         return LOST_HITS.to_frame()
@@ -35,7 +35,8 @@ def lost_hits(traced: pl.DataFrame, *, threshold: float, kb: float = LOCUS_KB) -
         maintain_order="left",
     )
 
-    # A hit that nothing places leads a locus only as often as the others do.
+    # A hit with no position may or may not be a locus of its own. It is weighted by the share of
+    # the placed hits that are.
     leads, placed = pl.col("locus").is_first_distinct(), pl.col("place") > 0
     chance = leads.filter(placed).mean().fill_null(1)
     weight = (
@@ -43,7 +44,7 @@ def lost_hits(traced: pl.DataFrame, *, threshold: float, kb: float = LOCUS_KB) -
     )
     lost = pl.when(leads).then(weight * (signal - pl.col("remaining").fill_null(0))).otherwise(0)
     traced = traced.with_columns(signal_lost=lost / (weight * signal).sum()).filter(IS_LOST)
-    return conformed(traced.sort("signal_lost", descending=True, maintain_order=True), LOST_HITS)
+    return with_schema(traced.sort("signal_lost", descending=True, maintain_order=True), LOST_HITS)
 
 
 def _loci(traced: pl.DataFrame, bp: int) -> np.ndarray:

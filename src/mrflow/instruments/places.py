@@ -7,7 +7,7 @@ from mrflow.terms import CHROMOSOME_SPAN
 
 
 def places_of(rows: pl.DataFrame) -> pl.Series:
-    """From `chrom` and `pos`, or else from an ID such as 1:123:A:G. 0 if unknown."""
+    """Take them from `chrom` and `pos`, or from an ID such as 1:123:A:G. An unknown one is 0."""
     chrom, pos = variants.parse_loci(rows["snp"])
     if {"chrom", "pos"} <= set(rows.columns):
         chrom = variants.encode_chromosomes(rows["chrom"]).fill_null(chrom)

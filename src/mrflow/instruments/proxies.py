@@ -1,14 +1,13 @@
-"""Standing in for an instrument that the outcome lacks, with a variant in strong LD."""
+"""Finding a variant in strong LD with an instrument that the outcome GWAS lacks."""
 
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from mrflow.instruments import harmonise as alleles
-from mrflow.instruments.ancestry import panel_tells_strand
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.filters import named_sites, within
+from mrflow.instruments.frequencies import Frequencies
 from mrflow.panel.ld import signed_r_squared
 from mrflow.project.regions import parse_drop
 
@@ -19,34 +18,34 @@ class Proxy(NamedTuple):
     panel_row: int
     outcome_row: int
     r2: float
-    sign: float  # That turns the outcome's effect into one for the instrument's effect allele.
+    sign: float  # It turns the outcome's effect into one for the instrument's effect allele.
 
 
 class Proxies:
     """`found` has the proxy of each candidate for which `find` has succeeded."""
 
-    def __init__(self, candidates: Candidates, frequencies: pl.DataFrame) -> None:
+    def __init__(self, candidates: Candidates, frequencies: Frequencies) -> None:
         self._candidates, self._frequencies = candidates, frequencies
-        self._recipe, self._sources = candidates.recipe, candidates.sources
-        ids, self._dropped_regions = parse_drop(self._recipe.drop or "")
+        self._specification, self._sources = candidates.specification, candidates.sources
+        ids, self._dropped_regions = parse_drop(self._specification.drop or "")
         self._dropped: list[int] = []
         if ids:
-            self._dropped = named_sites(self._recipe, self._sources)["site"].to_list()
+            self._dropped = named_sites(self._specification, self._sources)["site"].to_list()
         self.found: dict[int, Proxy] = {}
 
     def find(self, candidate: int) -> bool:
-        """The best is that with the largest r², and then the nearest. Safe in threads."""
+        """Find the proxy with the largest r², and then the nearest. Threads may call it at once."""
         index, chosen = self._sources.index, np.array([candidate])
         target = self._candidates.panel_rows(chosen)
         place = index.places[target[0]]
         near, outcome_rows = self._offered(place)
         signed_r2 = signed_r_squared(self._sources.panel.genotypes(), int(target[0]), near)
         r2 = np.abs(signed_r2).round(9)
-        best = np.flatnonzero(r2 >= self._recipe.proxy_r2)
+        best = np.flatnonzero(r2 >= self._specification.proxy_r2)
         if len(best) == 0:
             return False
         best = best[np.lexsort((abs(index.places[near[best]] - place), -r2[best]))]
-        # From the effect allele to the panel's first, along its haplotype, and on to the outcome's.
+        # The signs lead from the effect allele, along the panel's haplotype, to the outcome's.
         signs = self._signs("exposure", self._candidates.exposure_rows[chosen], target)
         signs = signs * np.sign(signed_r2[best])
         signs *= self._signs("outcome", outcome_rows[best], near[best])
@@ -58,8 +57,8 @@ class Proxies:
         return True
 
     def _offered(self, place: int) -> tuple[np.ndarray, np.ndarray]:
-        """The panel's rows nearby that the outcome has and may give, and the outcome's rows."""
-        sources, index, name = self._sources, self._sources.index, self._recipe.outcome
+        """Return the usable variants nearby, as rows of the panel and of the outcome."""
+        sources, index, name = self._sources, self._sources.index, self._specification.outcome
         near = index.rows_between(place - PROXY_BP, place + PROXY_BP)
         near = near[~np.isin(index.sites[near], self._dropped)]
         near = near[~within(index.places[near], self._dropped_regions)]
@@ -69,11 +68,11 @@ class Proxies:
         return near[sound], rows[sound]
 
     def _signs(self, role: str, rows: np.ndarray, panel_rows: np.ndarray) -> np.ndarray:
-        """NaN where the alleles differ, or a palindrome's strand is in doubt."""
-        is_told = panel_tells_strand(self._recipe, self._frequencies, role)
+        """A sign is NaN where the alleles differ, or a palindrome's strand is in doubt."""
+        is_told = self._frequencies.panel_tells_strand(role)
         verdicts = alleles.harmonise(
             self._sources.panel_alleles(panel_rows),
-            self._sources.alleles(self._recipe.roles[role], rows),
+            self._sources.alleles(self._specification.roles[role], rows),
             palindromes="infer" if is_told else "drop",
         )
         return alleles.signs(verdicts)

@@ -1,129 +1,45 @@
-"""Reading instruments that are already harmonised and clumped: mrflow's own, or TwoSampleMR's."""
+"""Reading instruments that are already harmonised and clumped, from a file or a DataFrame.
+
+The table may be mrflow's own or TwoSampleMR's. One of several exposures has `beta_NAME` and
+`se_NAME` for each.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import product
 from pathlib import Path
 
 import polars as pl
 
 from mrflow.errors import InputError
-from mrflow.files.columns import SHORT_ROW, Kind, present
+from mrflow.files.columns import SHORT_ROW, ColumnSource, Kind, present
 from mrflow.files.delimited import DelimitedTable
 from mrflow.files.header import name_key
 from mrflow.files.text import text_blocks
 from mrflow.instruments import sample_size
-from mrflow.instruments.attrition import KEPT, Funnel
+from mrflow.instruments.attrition import KEPT, Attrition
 from mrflow.instruments.losses import lost_hits
 from mrflow.instruments.places import places_of
-from mrflow.instruments.selection import FATES, INPUTS, INSTRUMENTS, Selection, conformed
+from mrflow.instruments.selection import Exposure, Selection
+from mrflow.results.inputs import Input
+from mrflow.schemas import FATES, INSTRUMENTS, with_schema
 from mrflow.sumstats import questions, statistics
 from mrflow.sumstats.summary import MALFORMED
 from mrflow.terms import ROLES, TRAIT_ROLES
 
-REQUIRED = ["beta_exposure", "se_exposure", "beta_outcome", "se_outcome"]
+_REQUIRED = ["beta_exposure", "se_exposure", "beta_outcome", "se_outcome"]
 PAIR_COLUMNS = ("exposure", "outcome", "id_exposure", "id_outcome")
-# Columns that name a trait, but do not say which side it is on or do not belong to TwoSampleMR.
+# These columns name a trait, but do not say which side it is on or are not TwoSampleMR's.
 TRAIT_COLUMNS = (
     *("trait", "phenotype", "pheno", "protein"),
     *("gwas.exposure", "gwas.outcome", "exposure_name", "outcome_name"),
 )
-_TELL_STUDIES_APART = (
-    "If it holds several studies, add or rename columns so that `exposure` and `outcome` columns "
-    "tell them apart."
-)
-_EFFECT_ALLELE = re.compile(r"(?i)(?<![a-z0-9])(effect[\W_]?allele|ea|a1)(?![a-z0-9])")
-# TwoSampleMR keeps a proxy's alleles beside the target's, and the other allele has many names.
-_OF_ANOTHER_VARIANT = re.compile(r"(?i)proxy|target|orig|non|other")
-
-
-def require_one_study(path: Path, rows: pl.DataFrame) -> None:
-    require_one_pair(
-        path, rows, TRAIT_COLUMNS, f"{_TELL_STUDIES_APART} If not, remove that column."
-    )
-
-
-def is_true(path: Path, flags: pl.Series) -> pl.Expr:
-    words = flags.str.to_uppercase()
-    true, false = ["TRUE", "T", "1", "1.0", "YES", "Y"], ["FALSE", "F", "0", "0.0", "NO", "N"]
-    if len(odd := flags.filter(~words.is_in(true + false))):
-        raise InputError(path, f"has '{odd[0]}' under mr_keep", "Write TRUE or FALSE.")
-    return pl.lit(words.is_in(true))
-
-
-def require_one_pair(path: Path, rows: pl.DataFrame, columns: Sequence[str], remedy: str) -> None:
-    for name in columns:
-        if name in rows.columns and len(traits := rows[name].drop_nulls().unique().sort()) > 1:
-            raise InputError(path, f"has both '{traits[0]}' and '{traits[1]}' under {name}", remedy)
-
-
-def allele_columns(names: Sequence[str], traits: Collection[str]) -> list[int]:
-    """Those of an effect allele, however a merge named them, but not that of an unused trait."""
-    betas = (re.fullmatch(r"(?i)beta[\W_](.+)", name) for name in names)
-    used = {*map(name_key, traits), "exposure", "outcome", "x", "y"}
-    unused = {name_key(it[1]) for it in betas if it} | {"selection", "panel"}
-    unused -= used
-    found = []
-    for at, name in enumerate(names):
-        rest, count = _EFFECT_ALLELE.subn("", name, count=1)
-        if count and name_key(rest) not in unused and not _OF_ANOTHER_VARIANT.search(rest):
-            found.append(at)
-    return found
-
-
-def require_harmonised(path: Path, rows: pl.DataFrame) -> None:
-    """Of the columns that `allele_columns` found, only cells that hold bases, or I or D, count."""
-    cells = pl.col("^allele_.*$").str.to_uppercase()
-    if (
-        alleles := rows.select(pl.when(cells.str.contains("^([ACGT]+|[ID])$")).then(cells))
-    ).width > 1:
-        kinds = alleles.select(pl.concat_list(pl.all()).list.drop_nulls().list.n_unique())
-        if differing := (kinds.to_series() > 1).sum():
-            cause = (
-                f"has {differing} rows whose exposure and outcome effects are for different alleles"
-            )
-            raise InputError(path, cause, "Harmonise it first, or give mrflow the GWAS files.")
-
-
-def require_plausible(path: Path, rows: pl.DataFrame) -> None:
-    for role in ROLES:
-        own = _columns_of(rows, role)
-        if not own["p"].fill_nan(None).is_between(0, 1).all():
-            remedy = f"If they are −log10 p, call the column mlog10p_{role}."
-            raise InputError(path, f"the {role} p-values are not all between 0 and 1", remedy)
-        if role != "selection" and questions.are_odds_ratios(own):
-            cause = f"the {role} effect is given as beta, but {questions.LIKE_ODDS_RATIOS}"
-            raise InputError(path, cause, "Give log odds, with their standard errors.")
-
-
-def require_distinct(path: Path, rows: pl.DataFrame) -> None:
-    if (twice := rows.drop_nulls("snp").filter(pl.col("snp").is_duplicated())).height:
-        cause = f"lists {twice['snp'][0]} more than once, with different effects"
-        remedy = f"{_TELL_STUDIES_APART} If not, keep one row for each variant."
-        raise InputError(path, cause, remedy)
-
-
-def _columns_of(rows: pl.DataFrame, role: str) -> pl.DataFrame:
-    """One GWAS's statistics, under the names that `sumstats` uses."""
-    names = {f"{name}_{role}": name for name in ("mlog10p", "p", "beta", "se")}
-    own = statistics.with_columns_or_null(rows, *names).rename(names)
-    return own if role == "selection" else own.drop("p_text", strict=False)
-
-
-def mlog10p_of(rows: pl.DataFrame, role: str) -> pl.Series:
-    derived = statistics.with_missing_p_from_z(
-        statistics.with_mlog10p(_columns_of(rows, role)), Counter()
-    )
-    return derived["mlog10p"].alias(f"mlog10p_{role}")
-
-
 _TEXT = (
-    *("snp", "chrom", "effect_allele", "other_allele", "mr_keep"),
-    "proxy",
+    *("snp", "chrom", "effect_allele", "other_allele", "mr_keep", "proxy"),
     *("units_exposure", "units_outcome", *PAIR_COLUMNS, *TRAIT_COLUMNS),
 )
-_IS_TOTAL = pl.col("snp").fill_null("").str.contains(r"(?i)^(grand )?(totals?|sum|mean|average):?$")
-# Our name -> other names for it. Punctuation does not count, so beta.exposure needs no entry.
+# Each column may go by these other names. Punctuation does not count, as in beta.exposure.
 _ALIASES = dict.fromkeys((*INSTRUMENTS, *_TEXT), "") | {
     "snp": "rsid",
     "chrom": "chr chr.exposure chromosome chr.outcome",
@@ -137,67 +53,88 @@ _ALIASES = dict.fromkeys((*INSTRUMENTS, *_TEXT), "") | {
 }
 _NAMES = {name: [name_key(key) for key in (name, *more.split())] for name, more in _ALIASES.items()}
 _KNOWN = {key for keys in _NAMES.values() for key in keys}
+_IS_TOTAL = pl.col("snp").fill_null("").str.contains(r"(?i)^(grand )?(totals?|sum|mean|average):?$")
+_EFFECT_ALLELE = re.compile(r"(?i)(?<![a-z0-9])(effect[\W_]?allele|ea|a1)(?![a-z0-9])")
+# TwoSampleMR keeps a proxy's alleles beside the target's, and the other allele has many names.
+_OF_ANOTHER_VARIANT = re.compile(r"(?i)proxy|target|orig|non|other")
+_TELL_STUDIES_APART = (
+    "If it holds several studies, add or rename columns so that `exposure` and `outcome` columns "
+    "tell them apart."
+)
 
 
-def read_ready(path: Path, blocks: Iterable[bytes] | None = None) -> dict[str, Selection]:
-    """One selection for each exposure-outcome pair in the file, by the pair's name."""
-    rows, malformed = read_columns(open_ready(path, blocks))
-    keys = [name for name in PAIR_COLUMNS if name in rows.columns and rows[name].count()]
-    if not keys or all(rows[key].drop_nulls().n_unique() == 1 for key in keys):
-        require_one_study(path, rows)
-        return {"": ready_selection(path, rows, malformed)}
-    groups = rows.partition_by(keys, maintain_order=True)
-    names = keys[:2] if rows.n_unique(keys[:2]) == len(groups) else keys
-    selections = {}
-    for group in groups:
-        require_one_study(path, group)
-        name = " | ".join(map(str, group.select(names).row(0)))
-        selections[name] = ready_selection(path, group, malformed)
-        malformed = 0  # They belong to no pair, and are counted once.
-    return selections
-
-
-def read_one_ready(path: Path) -> Selection:
-    pairs = read_ready(path)
-    if len(pairs) > 1:
-        raise InputError(
-            path, f"holds {len(pairs)} exposure-outcome pairs", "Give each its own file."
-        )
-    return next(iter(pairs.values()))
-
-
-def open_ready(path: Path, blocks: Iterable[bytes] | None = None) -> DelimitedTable:
-    """With `blocks`, the table is in memory, and `path` is only its name in messages."""
-    blocks = text_blocks(path) if blocks is None else iter(blocks)
+def open_ready(path: Path, blocks: Iterator[bytes] | None = None) -> DelimitedTable:
+    """Open a file. With `blocks`, only that much of its text is read."""
     return DelimitedTable(
-        path, blocks, lambda name: name_key(name) in _KNOWN or name_key(name).startswith("beta")
+        path,
+        blocks or text_blocks(path),
+        lambda name: name_key(name) in _KNOWN or name_key(name).startswith("beta"),
     )
 
 
-def read_columns(
-    table: DelimitedTable, more: Mapping[str, int] | None = None, exposures: Collection[str] = ()
-) -> tuple[pl.DataFrame, int]:
-    """And how many rows were malformed. `more` gives further columns, or overrules those found."""
+def read_ready(table: ColumnSource, exposures: Sequence[str] = ()) -> dict[str, Selection]:
+    """Return a selection for each exposure-outcome pair, by its name. A lone pair has none.
+
+    `exposures` names the columns of a multivariable table, which holds one study.
+    """
     path = table.path
+    rows, malformed = read_columns(table, exposures)
+    if exposures:
+        traits = ("outcome", "id_outcome", *TRAIT_COLUMNS)
+        _require_one_value(path, rows, traits, "Give each outcome a table of its own.")
+        return {"": ready_selection(path, rows, malformed, len(exposures))}
+    keys = [name for name in PAIR_COLUMNS if name in rows.columns and rows[name].count()]
+    groups = {"": rows}
+    if any(rows[key].drop_nulls().n_unique() > 1 for key in keys):
+        parts = rows.partition_by(keys, maintain_order=True)
+        names = keys[:2] if rows.n_unique(keys[:2]) == len(parts) else keys
+        groups = {" | ".join(map(str, part.select(names).row(0))): part for part in parts}
+    selections = {}
+    for name, group in groups.items():
+        remedy = f"{_TELL_STUDIES_APART} If not, remove that column."
+        _require_one_value(path, group, TRAIT_COLUMNS, remedy)
+        selections[name] = ready_selection(path, group, malformed)
+        malformed = 0  # Such rows belong to no pair, and are counted once.
+    return selections
+
+
+def read_one_ready(path: Path, exposures: Sequence[str] = ()) -> Selection:
+    """Read the table of one row of the design. Its exposures name columns if there are several."""
+    pairs = read_ready(open_ready(path), exposures if len(exposures) > 1 else ())
+    if len(pairs) > 1:
+        cause = f"holds {len(pairs)} exposure-outcome pairs"
+        raise InputError(path, cause, "Give each its own file.")
+    return next(iter(pairs.values()))
+
+
+def exposures_in(names: Sequence[str]) -> list[str]:
+    """Return each NAME that has a column beta_NAME, except the outcome and the selection GWAS."""
+    found = (re.fullmatch(r"(?i)beta[\W_](.+)", name) for name in names)
+    return [it[1] for it in found if it and name_key(it[1]) not in ("outcome", "selection")]
+
+
+# Columns
+
+
+def read_columns(table: ColumnSource, exposures: Sequence[str] = ()) -> tuple[pl.DataFrame, int]:
+    """Return the known columns under mrflow's names, and how many rows were malformed.
+
+    The effects on `exposures` become `beta_0`, `se_0` and so on.
+    """
     keys = [name_key(name) for name in table.names]
     found = {
         name: next((keys.index(key) for key in options if key in keys), None)
         for name, options in _NAMES.items()
-    } | dict(more or {})
-    found |= {f"allele_{at}": at for at in allele_columns(table.names, exposures)}
-    if absent := [name for name in REQUIRED if found[name] is None]:
+    }
+    found |= _exposure_columns(table.path, keys, exposures)
+    found |= {f"allele_{at}": at for at in _effect_allele_columns(table.names, exposures)}
+    if absent := [name for name in _REQUIRED if found[name] is None]:
         remedy = "Give an instruments.tsv, or a table from TwoSampleMR's harmonise_data()."
         if sum(key.startswith("beta") for key in keys) > 2:
             remedy += " For several exposures, list them in the design's column `exposure`."
-        raise InputError(path, f"lacks the columns {', '.join(absent)}", remedy)
+        raise InputError(table.path, f"lacks the columns {', '.join(absent)}", remedy)
 
-    def kind(name: str) -> Kind:
-        if name in _TEXT or name.startswith("allele_"):
-            return Kind.TEXT
-        is_count = name == "pos" or (name.startswith("n_") and "effective" not in name)
-        return Kind.COUNT if is_count else Kind.NUMBER
-
-    wanted = {name: (index, kind(name)) for name, index in found.items() if index is not None}
+    wanted = {name: (index, _kind_of(name)) for name, index in found.items() if index is not None}
     if "p_selection" in wanted:
         wanted["p_text"] = (wanted["p_selection"][0], Kind.TEXT)
     parts = [table.parse(batch, wanted) for batch in table.batches()]
@@ -206,59 +143,96 @@ def read_columns(
     return rows.with_columns(text), sum(malformed for _, malformed in parts)
 
 
+def _kind_of(column: str) -> Kind:
+    if column in _TEXT or column.startswith("allele_"):
+        return Kind.TEXT
+    is_count = column == "pos" or (column.startswith("n_") and "effective" not in column)
+    return Kind.COUNT if is_count else Kind.NUMBER
+
+
+def _exposure_columns(path: Path, keys: list[str], exposures: Sequence[str]) -> dict[str, int]:
+    if not exposures:
+        return {}
+    if len({*map(name_key, exposures), "outcome"}) <= len(exposures):
+        cause = f"cannot have the exposures {', '.join(exposures)}"
+        raise InputError(path, cause, "Name each once, and leave out the outcome.")
+    found = {}
+    for (number, exposure), column in product(enumerate(exposures), ("beta", "se")):
+        if keys.count(key := name_key(column + exposure)) != 1:
+            remedy = "Give beta_NAME and se_NAME for each exposure, and for `outcome`."
+            raise InputError(path, f"needs one column {column}_{exposure}", remedy)
+        found[f"{column}_{number}"] = keys.index(key)
+    return found | {"beta_exposure": found["beta_0"], "se_exposure": found["se_0"]}
+
+
+def _effect_allele_columns(names: Sequence[str], exposures: Collection[str]) -> list[int]:
+    """Find them however a merge named them, but not those of traits that are not used."""
+    used = {*map(name_key, exposures), "exposure", "outcome", "x", "y"}
+    unused = {*map(name_key, exposures_in(names)), "selection", "panel"} - used
+    found = []
+    for at, name in enumerate(names):
+        rest, count = _EFFECT_ALLELE.subn("", name, count=1)
+        if count and name_key(rest) not in unused and not _OF_ANOTHER_VARIANT.search(rest):
+            found.append(at)
+    return found
+
+
+# Rows
+
+
 def ready_selection(
-    path: Path, rows: pl.DataFrame, malformed: int = 0, schema: pl.Schema = INSTRUMENTS
+    path: Path, rows: pl.DataFrame, malformed: int = 0, numbered_exposures: int = 0
 ) -> Selection:
-    funnel = Funnel(f"rows of {path.name}", rows.height + malformed)
-    funnel.remove("read", MALFORMED, malformed)
+    """Check the rows that `read_columns` gave, and account for each that cannot be used."""
+    attrition = Attrition(f"rows of {path.name}", rows.height + malformed)
+    attrition.remove("read", MALFORMED, malformed)
     listed = rows.with_row_index("key").with_columns(
         pl.col(r"^(effect|other)_allele.*$").str.to_uppercase()
     )
     if "snp" not in listed.columns:
         listed = listed.with_columns(snp=pl.format("row{}", pl.col("key") + 1))
-    rows = _usable(path, listed, funnel)
+    traits = [*TRAIT_ROLES, *range(numbered_exposures)]
+    is_kept = pl.col("key").is_in(_usable(path, listed, attrition, traits)["key"].implode())
 
-    listed = _with_sample_sizes(listed.with_columns(mlog10p_of(listed, role) for role in ROLES))
-    listed = listed.drop("beta_selection", "se_selection", strict=False)  # Its allele is not known.
-    is_kept = pl.col("key").is_in(rows["key"].implode())
-    rows = listed.filter(is_kept)
-    conventional = (
-        rows["mlog10p_selection"].count() == 0
-        and (rows["mlog10p_exposure"] >= statistics.GENOME_WIDE).all()
-    )
-    if conventional:
+    listed = _with_sample_sizes(listed.with_columns(_mlog10p_of(listed, role) for role in ROLES))
+    listed = listed.drop("beta_selection", "se_selection", strict=False)  # Their allele is unknown.
+    kept = listed.filter(is_kept)
+    are_all_hits = (kept["mlog10p_exposure"] >= statistics.GENOME_WIDE).all()
+    if are_all_hits and not kept["mlog10p_selection"].count():  # So the exposure selected them.
         listed = listed.with_columns(pl.coalesce("mlog10p_selection", "mlog10p_exposure"))
-    inputs = pl.DataFrame(
-        {"role": "instruments", "dataset": path.name, "format": "instrument table"}
-    )
-    hits = _hits(funnel.with_fates(listed))
+    kept, hits = listed.filter(is_kept), _hits(attrition.with_fates(listed))
+    of_each = [
+        kept.with_columns(beta_exposure=f"beta_{at}", se_exposure=f"se_{at}", mlog10p_exposure=None)
+        for at in range(numbered_exposures)
+    ]
     return Selection(
-        conformed(listed.filter(is_kept), schema),
-        funnel.table(),
-        conformed(inputs, INPUTS),
-        fates=conformed(hits, FATES),
+        [Exposure(with_schema(own, INSTRUMENTS)) for own in of_each or [kept]],
+        attrition,
+        [Input("instruments", path.name, "instrument table")],
+        fates=with_schema(hits, FATES),
         lost_hits=lost_hits(hits, threshold=statistics.GENOME_WIDE),
     )
 
 
-def _usable(path: Path, rows: pl.DataFrame, funnel: Funnel) -> pl.DataFrame:
+def _usable(
+    path: Path, rows: pl.DataFrame, attrition: Attrition, traits: Sequence[str | int]
+) -> pl.DataFrame:
     def keep(rows: pl.DataFrame, step: str, reason: str, passes: pl.Expr) -> pl.DataFrame:
         removed = rows.filter(~passes.fill_null(False))["key"].to_numpy()
-        funnel.remove(step, reason, len(removed), removed)
+        attrition.remove(step, reason, len(removed), removed)
         return rows.filter(passes)
 
     if "mr_keep" in rows.columns:
-        rows = keep(rows, "read", "not marked mr_keep", is_true(path, rows["mr_keep"]))
-    usable = pl.all_horizontal(pl.col(REQUIRED).is_finite()) & (
-        pl.min_horizontal("se_exposure", "se_outcome") > 0
-    )
+        rows = keep(rows, "read", "not marked mr_keep", _is_true(path, rows["mr_keep"]))
+    effects, errors = (pl.col([f"{name}_{trait}" for trait in traits]) for name in ("beta", "se"))
+    usable = pl.all_horizontal(effects.is_finite(), errors.is_finite() & (errors > 0))
     rows = keep(rows, "read", "an effect missing, or an SE zero, negative or missing", usable)
-    require_harmonised(path, rows)
-    require_plausible(path, rows)
+    _require_harmonised(path, rows)
+    _require_plausible(path, rows)
     rows = keep(rows, "read", "a row of totals", ~_IS_TOTAL)
-    is_first = pl.col("snp").is_null() | pl.struct("snp", *REQUIRED).is_first_distinct()
+    is_first = pl.col("snp").is_null() | pl.struct("snp", *_REQUIRED).is_first_distinct()
     rows = keep(rows, "repeats", "further rows for one variant", is_first)
-    require_distinct(path, rows)
+    _require_distinct(path, rows)
     return rows
 
 
@@ -278,7 +252,7 @@ def _with_sample_sizes(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _hits(rows: pl.DataFrame) -> pl.DataFrame:
-    """One row for each variant, strongest first. With no selection p-values, all were selected."""
+    """Return a row for each hit, strongest first. With no selection p-values, all are hits."""
     kept, snp, mlog10p = pl.col("step") == KEPT, pl.col("snp"), pl.col("mlog10p_selection")
     rows = rows.filter(~_IS_TOTAL, (mlog10p >= statistics.GENOME_WIDE) | (mlog10p.count() == 0))
     rows = rows.sort(~kept, maintain_order=True).filter(snp.is_null() | snp.is_first_distinct())
@@ -286,3 +260,62 @@ def _hits(rows: pl.DataFrame) -> pl.DataFrame:
     # The table is clumped, so each instrument is a locus.
     locus = pl.when(kept).then(pl.int_range(pl.len())).otherwise(-1)
     return rows.with_columns(place=places_of(rows), locus=locus)
+
+
+def _statistics_of(rows: pl.DataFrame, role: str) -> pl.DataFrame:
+    """Return one GWAS's statistics, under the names that `sumstats` uses."""
+    names = {f"{name}_{role}": name for name in ("mlog10p", "p", "beta", "se")}
+    own = statistics.with_columns_or_null(rows, *names).rename(names)
+    return own if role == "selection" else own.drop("p_text", strict=False)
+
+
+def _mlog10p_of(rows: pl.DataFrame, role: str) -> pl.Series:
+    stated = statistics.with_mlog10p(_statistics_of(rows, role))
+    return statistics.with_missing_p_from_z(stated, Counter())["mlog10p"].alias(f"mlog10p_{role}")
+
+
+# Refusals
+
+
+def _is_true(path: Path, flags: pl.Series) -> pl.Expr:
+    words = flags.str.to_uppercase()
+    true, false = ["TRUE", "T", "1", "1.0", "YES", "Y"], ["FALSE", "F", "0", "0.0", "NO", "N"]
+    if len(odd := flags.filter(~words.is_in(true + false))):
+        raise InputError(path, f"has '{odd[0]}' under mr_keep", "Write TRUE or FALSE.")
+    return pl.lit(words.is_in(true))
+
+
+def _require_one_value(path: Path, rows: pl.DataFrame, columns: Sequence[str], remedy: str) -> None:
+    for name in columns:
+        if name in rows.columns and len(traits := rows[name].drop_nulls().unique().sort()) > 1:
+            raise InputError(path, f"has both '{traits[0]}' and '{traits[1]}' under {name}", remedy)
+
+
+def _require_harmonised(path: Path, rows: pl.DataFrame) -> None:
+    """The effect-allele columns must agree, wherever they hold bases, or I or D."""
+    cells = pl.col("^allele_.*$").str.to_uppercase()
+    alleles = rows.select(pl.when(cells.str.contains("^([ACGT]+|[ID])$")).then(cells))
+    if alleles.width < 2:
+        return
+    kinds = alleles.select(pl.concat_list(pl.all()).list.drop_nulls().list.n_unique())
+    if differing := (kinds.to_series() > 1).sum():
+        cause = f"has {differing} rows whose exposure and outcome effects are for different alleles"
+        raise InputError(path, cause, "Harmonise it first, or give mrflow the GWAS files.")
+
+
+def _require_plausible(path: Path, rows: pl.DataFrame) -> None:
+    for role in ROLES:
+        own = _statistics_of(rows, role)
+        if not own["p"].fill_nan(None).is_between(0, 1).all():
+            remedy = f"If they are −log10 p, call the column mlog10p_{role}."
+            raise InputError(path, f"the {role} p-values are not all between 0 and 1", remedy)
+        if role != "selection" and questions.are_odds_ratios(own):
+            cause = f"the {role} effect is given as beta, but {questions.LIKE_ODDS_RATIOS}"
+            raise InputError(path, cause, "Give log odds, with their standard errors.")
+
+
+def _require_distinct(path: Path, rows: pl.DataFrame) -> None:
+    if (twice := rows.drop_nulls("snp").filter(pl.col("snp").is_duplicated())).height:
+        cause = f"lists {twice['snp'][0]} more than once, with different effects"
+        remedy = f"{_TELL_STUDIES_APART} If not, keep one row for each variant."
+        raise InputError(path, cause, remedy)

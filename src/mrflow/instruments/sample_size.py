@@ -9,7 +9,7 @@ def from_counts(cases: pl.Expr, controls: pl.Expr) -> pl.Expr:
 
 
 def from_precision(scale: str | None, se: pl.Expr, eaf: pl.Expr, n: pl.Expr) -> pl.Expr:
-    """Null for a trait that is not binary. With a share φ of cases, it is 4Nφ(1 − φ)."""
+    """Return 4Nφ(1 − φ), where φ is the share of cases, or null for a trait that is not binary."""
     spread = 2 * eaf * (1 - eaf) * se**2
     if scale in ("log_odds", "log_hazard"):  # The spread is 1/(Nφ(1 − φ)).
         size = 4 / spread
@@ -21,9 +21,10 @@ def from_precision(scale: str | None, se: pl.Expr, eaf: pl.Expr, n: pl.Expr) -> 
 
 
 def sample_sizes(instruments: pl.DataFrame, role: str) -> np.ndarray:
-    """A rare disease's total N is mostly controls, and would understate what is explained.
+    """Return each instrument's effective N, or else its N. NaN means that none has either.
 
-    An instrument with no size of its own has the mean of the others. NaN if none has one.
+    A rare disease's total N is mostly controls, and would understate what is explained. An
+    instrument with no size of its own gets the mean of the others.
     """
     effective = instruments[f"n_effective_{role}"]
     sizes = (effective if effective.count() else instruments[f"n_{role}"]).to_numpy()

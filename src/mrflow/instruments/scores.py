@@ -15,7 +15,7 @@ from mrflow.panel.store import Panel
 from mrflow.variants import A, T
 
 NOMINAL_N = 100_000.0  # A constant N cancels from the intercept and the correlation.
-# The least share of the scored variants that shows a GWAS to be genome-wide, and no custom array.
+# A GWAS with this share of the scored variants is genome-wide, and is not of a custom array.
 # Supplied scores are of HapMap's variants, which most arrays have.
 _OWN_SHARE, SUPPLIED_SHARE = 0.04, 0.15
 
@@ -34,13 +34,13 @@ class PanelScores(Stored):
         super().__init__(path)
         self.sites, self.ld = self.column("site"), self.column("ld")
         self.m: float = self.facts["m"]
-        self.ancestry: str | None = self.facts["ancestry"]  # Of supplied scores.
+        self.ancestry: str | None = self.facts["ancestry"]  # Only supplied scores have one.
         self.least_share = SUPPLIED_SHARE if self.ancestry else _OWN_SHARE
         self._slots = np.full(self.sites.max(initial=0) + 2, -1, dtype=np.int32)
         self._slots[self.sites] = np.arange(len(self.sites))
 
     def slots_of(self, sites: np.ndarray) -> np.ndarray:
-        """Each one's place among the scored variants, or −1."""
+        """Return each site's index among the scored variants, or −1."""
         return self._slots.take(sites, mode="clip")
 
 
@@ -55,7 +55,7 @@ def write_own_scores(panel: Panel, target: Path, *, threads: int = 1) -> None:
 def write_supplied_scores(
     panel: Panel, target: Path, scores: pl.DataFrame, m: float, ancestry: str
 ) -> bool:
-    """By rsID. False, with nothing written, if the panel has too few of them."""
+    """Match them by rsID. If the panel has too few, write nothing and return False."""
     rsids = KeyIndex(panel.variants["rsid"].fill_null(0).to_numpy())
     sites = rsids.find(scores["rsid"].fill_null(0).to_numpy())
     if np.mean(sites >= 0) < SUPPLIED_SHARE:
@@ -65,7 +65,7 @@ def write_supplied_scores(
 
 
 def on_scores(table: Located, slots: np.ndarray, size: int) -> Scored:
-    """`slots` gives each row's place among the `size` scored variants, or −1."""
+    """`slots` gives each row's index among the `size` scored variants, or −1."""
     pair, z, n = np.zeros(size, np.uint8), np.zeros(size, np.float32), np.zeros(size, np.float32)
     rows = np.flatnonzero(slots >= 0)
     if table.gwas.summary.no_effects or not len(rows):

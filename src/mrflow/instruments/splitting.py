@@ -14,9 +14,9 @@ from mrflow.files.parallel import in_threads
 from mrflow.instruments import harmonise as alleles
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.describe import values_per_allele
-from mrflow.instruments.recipe import Recipe
 from mrflow.panel.clump import Strength, clump_chromosome
 from mrflow.panel.noise import REGION_BP, region_draws, region_noise, unexplained_ld
+from mrflow.specification import Specification
 from mrflow.terms import CHROMOSOME_SPAN, SPLIT_NOISE, SPLITS
 
 # A split's p-value must be under 0.1. Weaker leads add nothing, and are nine tenths of the work.
@@ -24,25 +24,23 @@ _LEAST_STRENGTH = 1.645 * math.hypot(1, SPLIT_NOISE)
 
 
 class Splits(NamedTuple):
-    leads: pl.DataFrame  # `split region noise`, and the effects for the panel's first allele.
+    leads: pl.DataFrame  # It has `split region noise`, and effects for the panel's first allele.
     unexplained_ld: float  # The noise has only the panel's LD, so any other LD is a fault.
 
 
-def split_instruments(
-    candidates: Candidates, *, max_p: float | None, seed: int, threads: int = 1
-) -> Splits:
-    """`max_p` holds for the z-scores with their noise."""
+def split_instruments(candidates: Candidates, *, max_p: float | None) -> Splits:
+    """Clump each of the splits. `max_p` applies to the z-scores with their noise."""
     least = max(_LEAST_STRENGTH, -NormalDist().inv_cdf((max_p or 1) / 2))
-    sources = candidates.sources
+    sources, seed = candidates.sources, candidates.specification.seed
     left = candidates.one_per_site()
     panel_rows = candidates.panel_rows(left)
     order = np.argsort(sources.index.places[panel_rows], kind="stable")
     left, panel_rows = left[order], panel_rows[order]
     places = sources.index.places[panel_rows]
 
-    selector = candidates.recipe.selector
+    selector = candidates.specification.selector
     selection = sources.alleles(selector, candidates.selection_rows[left])
-    exposure = sources.alleles(candidates.recipe.exposure, candidates.exposure_rows[left])
+    exposure = sources.alleles(candidates.specification.exposure, candidates.exposure_rows[left])
     z = sources.gwas[selector].z_scores()[candidates.selection_rows[left]].astype(np.float32)
     z *= _signs(exposure, selection)
 
@@ -59,7 +57,7 @@ def split_instruments(
         sign = _signs(in_panel, exposure.take(members))
         noisy = np.abs((sign * z[members]).astype(np.float32) + SPLIT_NOISE * noise.T)
         noisy[noisy <= least] = 0
-        leads = [_leads(candidates.recipe, genotypes, rows, place, it) for it in noisy]
+        leads = [_leads(candidates.specification, genotypes, rows, place, it) for it in noisy]
         split, at = np.repeat(range(SPLITS), [len(found) for found in leads]), np.concatenate(leads)
         return pl.DataFrame(
             {
@@ -73,18 +71,18 @@ def split_instruments(
         )
 
     chromosomes = _runs(places // CHROMOSOME_SPAN)
-    leads = pl.concat(in_threads(split_chromosome, chromosomes, threads))
+    leads = pl.concat(in_threads(split_chromosome, chromosomes, sources.threads))
     misfit = unexplained_ld(sources.panel.genotypes(), panel_rows, places, z)
     return Splits(_with_effects(candidates, leads), misfit)
 
 
 def _runs(values: np.ndarray) -> list[np.ndarray]:
-    """The indices of each stretch of equal values."""
+    """Return the indices of each stretch of equal values."""
     return np.split(np.arange(len(values)), np.flatnonzero(np.diff(values)) + 1)
 
 
 def _signs(reference: alleles.Alleles, study: alleles.Alleles) -> np.ndarray:
-    """NaN where the alleles differ. A palindrome whose frequency tells nothing is on one strand."""
+    """A sign is NaN where the alleles differ. An ambiguous palindrome is taken as it is written."""
     inferred, literal = (
         alleles.signs(alleles.harmonise(reference, study, palindromes=policy))
         for policy in ("infer", "same_strand")
@@ -93,26 +91,34 @@ def _signs(reference: alleles.Alleles, study: alleles.Alleles) -> np.ndarray:
 
 
 def _leads(
-    recipe: Recipe, genotypes: np.ndarray, rows: np.ndarray, places: np.ndarray, abs_z: np.ndarray
+    specification: Specification,
+    genotypes: np.ndarray,
+    rows: np.ndarray,
+    places: np.ndarray,
+    abs_z: np.ndarray,
 ) -> np.ndarray:
     strong = np.flatnonzero(abs_z > 0)
     strength = Strength(abs_z[strong].astype(float), np.zeros(len(strong), dtype=np.float32))
     lead_of = clump_chromosome(
-        genotypes, rows[strong], places[strong], strength, r2=recipe.r2, kb=recipe.kb
+        genotypes, rows[strong], places[strong], strength, r2=specification.r2, kb=specification.kb
     )
     return strong[lead_of == np.arange(len(strong))]
 
 
 def _with_effects(candidates: Candidates, leads: pl.DataFrame) -> pl.DataFrame:
-    recipe, sources, at = candidates.recipe, candidates.sources, leads["candidate"].to_numpy()
+    specification, sources, at = (
+        candidates.specification,
+        candidates.sources,
+        leads["candidate"].to_numpy(),
+    )
     exposure, outcome = (
         values_per_allele(sources, name, rows[at], leads["frequency"])
         for name, rows in (
-            (recipe.exposure, candidates.exposure_rows),
-            (recipe.outcome, candidates.outcome_rows),
+            (specification.exposure, candidates.exposure_rows),
+            (specification.outcome, candidates.outcome_rows),
         )
     )
-    outcome_sign = leads["sign"] * np.where(candidates.flip_outcome[at], -1.0, 1.0)
+    outcome_sign = leads["sign"] * candidates.signs_in(specification.outcome, at)
     return leads.select(
         "split",
         "region",

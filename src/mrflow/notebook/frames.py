@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import polars as pl
 
-from mrflow.analysis.loss_checks import FATES_NOTE
 from mrflow.errors import ArgumentError, MrflowWarning
-from mrflow.files.columns import DTYPES, Kind, from_text
+from mrflow.files.frames import typed_column
 from mrflow.files.header import name_key
 from mrflow.instruments.ready import PAIR_COLUMNS, TRAIT_COLUMNS
+from mrflow.results.findings import Finding
 from mrflow.runtime import say
 from mrflow.sumstats.detection import is_per_cent
 from mrflow.sumstats.normalise import SCHEMA, normalise
@@ -30,11 +30,11 @@ _REMEDY = "Name its columns as mrflow.read_gwas does."
 
 class Held(NamedTuple):
     gwas: HeldGwas
-    rows: np.ndarray  # The DataFrame's row for each of the GWAS's.
+    rows: np.ndarray  # Each of the GWAS's rows is this row of the DataFrame.
 
 
-def flat(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    """With an index of IDs as a column."""
+def checked_frame(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Refuse what is no usable DataFrame, and turn an index of IDs into a column."""
     if not isinstance(table, pd.DataFrame):
         raise ArgumentError(f"{name} must be a pandas DataFrame, not {type(table).__name__}")
     if not table.columns.is_unique:
@@ -50,7 +50,11 @@ def held_gwas(
     _require_one_trait(table, name)
     names = {role: columns.get(role, role) for role in _ROLES}
     frame = pl.DataFrame(
-        [_typed(table[it], role) for role, it in names.items() if it in table.columns]
+        {
+            role: typed_column(table[it], ALL_ROLES[role].kind)
+            for role, it in names.items()
+            if it in table.columns
+        }
     )
     filled = {column.name for column in frame if column.count() or not len(table)}
     if "snp" not in filled and not {"chrom", "pos"} <= filled:
@@ -66,7 +70,7 @@ def held_gwas(
 
     numbered = frame.select(sorted(filled)).with_row_index("member")
     marked, tally = normalise(numbered, filled=filled, needs_effects=needs_effects)
-    tally.notes = +tally.notes  # Without those of no rows.
+    tally.notes = +tally.notes  # This drops the notes that count no row.
     kept = marked.filter(pl.col("reason").is_null())
     if needs_effects and kept.height >= FEWEST_UNSIGNED and not (kept["beta"] < 0).any():
         tally.notes[UNSIGNED] = kept.height
@@ -76,11 +80,10 @@ def held_gwas(
     return Held(HeldGwas(kept.select(SCHEMA.names()), summary), kept["member"].to_numpy())
 
 
-def warn(found: Iterable[tuple[str, str]]) -> None:
-    """As from the line that called the public function."""
-    for check, message in found:
-        message = message.removesuffix(f" {FATES_NOTE}")
-        warnings.warn(f"{check}: {message}", MrflowWarning, stacklevel=3)
+def warn(findings: Iterable[Finding], pair: str = "") -> None:
+    """Raise each as a warning of the line that called the public function."""
+    for finding in findings:
+        warnings.warn(finding.line(pair), MrflowWarning, stacklevel=3)
 
 
 def _require_one_trait(table: pd.DataFrame, name: str) -> None:
@@ -93,12 +96,3 @@ def _require_one_trait(table: pd.DataFrame, name: str) -> None:
                 f"{name}: has both '{traits[0]}' and '{traits[1]}' under {column}. Take one trait "
                 "at a time. If they are one, drop that column."
             )
-
-
-def _typed(column: pd.Series, role: str) -> pl.Series:
-    kind = ALL_ROLES[role].kind
-    if kind is not Kind.TEXT and pd.api.types.is_numeric_dtype(column):
-        numbers = pl.Series(role, column.to_numpy(float, na_value=np.nan), nan_to_null=True)
-        return numbers.cast(DTYPES[kind], strict=False)
-    text = pl.from_pandas(column.astype("string").to_frame(role)).cast(pl.String)
-    return text.select(from_text(pl.col(role), kind).alias(role)).to_series()

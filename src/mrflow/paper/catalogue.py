@@ -18,6 +18,7 @@ TITLES = {
 }
 STUDIES = ("cad_cad", *(study for group in GROUPS.values() for study in group))
 CETP_STUDIES = ("hdl_cad", "hdl_mi")
+LEFT_OUT = "left_out.tsv"  # A deposited study keeps here the instruments that the paper left out.
 SIMULATED_STUDY = "ldl_cad_restricted"
 SIMULATION_SETTINGS = ("NOO", "ALL", "STR", "WKS", "NUL", "EXP")
 REPLICATES_PER_JOB = 500

@@ -9,14 +9,15 @@ import polars as pl
 import rdata
 
 from mrflow.errors import InputError
-from mrflow.instruments.ready import open_ready, read_columns, ready_selection
-from mrflow.instruments.selection import Selection
+from mrflow.files.frames import FrameTable
+from mrflow.instruments.ready import read_columns, ready_selection
+from mrflow.instruments.selection import Exposure, Selection
 
 _ZERO_P = "given a selection p of 0, outside the paper's interval (0, 1)"
 
 
 def read_deposit(path: Path, rows: Mapping[str, str]) -> tuple[Selection, pl.DataFrame]:
-    """A study as the paper analysed it, and the instruments that the paper left out."""
+    """Return a study as the paper analysed it, and the instruments that the paper left out."""
     try:
         with warnings.catch_warnings(action="ignore"):  # Old R files state no encoding.
             (table,) = rdata.read_rda(path.resolve()).values()
@@ -26,19 +27,16 @@ def read_deposit(path: Path, rows: Mapping[str, str]) -> tuple[Selection, pl.Dat
         raise InputError(
             path, f"is not the deposit that was expected ({error})", "Check deposits.yaml."
         ) from None
-    text = table.to_csv(sep="\t", index=False).encode()
-    columns, _ = read_columns(open_ready(path, iter([text])))
+    columns, _ = read_columns(FrameTable(path, table))
     # Only one deposit counts cases. The studies are all described from the columns that they share.
     columns = columns.drop(pl.selectors.starts_with("n_cases_", "n_controls_"))
     whole = ready_selection(path.resolve(), columns)
 
     underflowed = pl.col("snp").is_in(columns.filter(pl.col("p_selection") == 0)["snp"].implode())
     kept, left_out = whole.instruments.filter(~underflowed), whole.instruments.filter(underflowed)
-    step = pl.DataFrame(
-        [("paper", _ZERO_P, left_out.height, kept.height)], whole.funnel.schema, orient="row"
-    )
+    whole.attrition.remove("paper", _ZERO_P, left_out.height)
     fates = whole.fates.with_columns(
         pl.when(underflowed).then(pl.lit(text)).otherwise(name).alias(name)
         for name, text in (("step", "paper"), ("reason", _ZERO_P))
     )
-    return replace(whole, instruments=kept, funnel=whole.funnel.vstack(step), fates=fates), left_out
+    return replace(whole, exposures=[Exposure(kept)], fates=fates), left_out

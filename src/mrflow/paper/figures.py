@@ -5,15 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from mrflow.analysis.results import StudyResults
-from mrflow.analysis.route_results import RouteResults
-from mrflow.analysis.sets import instrument_sets
 from mrflow.estimators.prior import Prior, marginal_density
 from mrflow.estimators.raps_equations import posterior_mean
+from mrflow.instruments.selection import instrument_sets
 from mrflow.paper.catalogue import GROUPS
 from mrflow.report import words
 from mrflow.report.figures import style
-from mrflow.report.figures.diagnostics import diagnostics_figure
+from mrflow.report.figures.study import diagnostics_figure
+from mrflow.report.study import RouteResults, Study
 from mrflow.sumstats.statistics import GENOME_WIDE
 from mrflow.terms import TRAIT_ROLES, Z_95
 
@@ -23,7 +22,7 @@ def paper_figures(results: RouteResults) -> Iterator[tuple[str, Figure]]:
         ("signal_strength", _signal_strength, "bmi_cad"),
         ("prior_fit", _prior_fit, "hdl_cad_restricted"),
     ):
-        study = results.studies.get(source)
+        study = results.univariable.get(source)
         if study is not None and study.failure is not None:
             yield name, _all_failed([study])
         elif study is not None and study.fit("nonsignificant").n_snps > 1:
@@ -31,7 +30,7 @@ def paper_figures(results: RouteResults) -> Iterator[tuple[str, Figure]]:
         else:
             yield name, _placeholder(f"There are no instruments for {source}")
     for group, names in GROUPS.items():
-        studies = [results.studies[name] for name in names if name in results.studies]
+        studies = [results.univariable[name] for name in names if name in results.univariable]
         if not studies:
             figure = _placeholder(f"There are no instruments for {', '.join(names)}")
         elif all(study.failure is not None for study in studies):
@@ -41,7 +40,7 @@ def paper_figures(results: RouteResults) -> Iterator[tuple[str, Figure]]:
         yield f"diagnostics_{group}", figure
 
 
-def _all_failed(studies: Sequence[StudyResults]) -> Figure:
+def _all_failed(studies: Sequence[Study]) -> Figure:
     labels = "; ".join(words.shortened(study.label, 28) for study in studies)
     return _placeholder(f"Failed, so there is nothing to draw: {labels}")
 
@@ -52,7 +51,7 @@ def _placeholder(reason: str) -> Figure:
     return figure
 
 
-def _signal_strength(study: StudyResults) -> Figure:
+def _signal_strength(study: Study) -> Figure:
     figure, (panels,) = style.grid(1, 2, row_height=2.1)
     signal = study.table("signal")
     threshold = np.sqrt(signal["mlog10p_selection"].to_numpy())
@@ -86,19 +85,17 @@ def _signal_strength(study: StudyResults) -> Figure:
             xlabel="Selection p-value threshold",
             ylabel=f"Cumulative Σ{symbol}²",
         )
-        axes.set_title(f"{role.capitalize()}: {study.about['labels'].get(role, '')}")
+        axes.set_title(f"{role.capitalize()}: {study.label_of(role, '')}")
     style.row_title(panels[0], f"{study.label}: signal strength of {signal.height:,} instruments")
     return figure
 
 
-def _prior_fit(study: StudyResults) -> Figure:
+def _prior_fit(study: Study) -> Figure:
     figure, ((fit, curve),) = style.grid(1, 2, row_height=2.1)
     rows = instrument_sets(study.table("instruments"))["nonsignificant"]
     # Folded, since the sign is only a choice of allele, and some files make every effect positive.
     z = np.abs((rows["beta_exposure"] / rows["se_exposure"]).to_numpy())
-    p1, spike, slab = (
-        study.value("priors", name, instruments="nonsignificant") for name in Prior._fields
-    )
+    p1, spike, slab = (study.prior(name, "nonsignificant") for name in Prior._fields)
     prior, reach = Prior(0.5 if np.isnan(p1) else p1, spike, slab), max(6, z.max())
     grid = np.linspace(0, reach, 400)
 

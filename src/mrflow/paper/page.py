@@ -4,22 +4,26 @@ from pathlib import Path
 
 import polars as pl
 
-from mrflow.analysis.route_results import RouteResults
 from mrflow.files.tsv import read_tsv
 from mrflow.paper.catalogue import FIGURES
+from mrflow.paper.schemas import SCORECARD
 from mrflow.paper.scorecard import NOT_COMPUTED
 from mrflow.report import words
-from mrflow.report.page import Extras
-from mrflow.report.table import Table
+from mrflow.report.blocks import Picture, Table
+from mrflow.report.page import Additions
+from mrflow.report.study import RouteResults
+from mrflow.specification import Origin
 
 _VERDICTS = {"match": "Match", "monte_carlo": "Within Monte Carlo error", "differs": "Differ"}
 
 
-def paper_extras(results: RouteResults, tables: list[Table], scorecard: Path | None) -> Extras:
-    figures = list(FIGURES.items())
+def paper_additions(
+    results: RouteResults, tables: list[Table], scorecard: Path | None
+) -> Additions:
+    figures = [Picture(f"figures/{name}.png", caption) for name, caption in FIGURES.items()]
     if scorecard is None:
-        return Extras(tables=tables, figures=figures)
-    rows = read_tsv(scorecard)
+        return Additions(tables, figures)
+    rows = read_tsv(scorecard, SCORECARD)
     match, near, differ = ((rows["verdict"] == verdict).sum() for verdict in _VERDICTS)
     missing = rows.filter(verdict=NOT_COMPUTED)
     if missing.is_empty():
@@ -30,7 +34,7 @@ def paper_extras(results: RouteResults, tables: list[Table], scorecard: Path | N
         f"Of the {rows.height:,} numbers that the paper computed, {match:,} match to the printed "
         f"digits, {near:,} lie within Monte Carlo error, {rest}."
     )
-    if results.route == "published":
+    if any(study.specification.origin is Origin.DEPOSIT for study in results.rows.values()):
         score += (
             " The authors' BMI and CAD-CAD instruments come partly from other GWAS releases than"
             " the dataset table names: UK Biobank round 1, and the 2013 Metabochip study of CAD."
@@ -42,7 +46,9 @@ def paper_extras(results: RouteResults, tables: list[Table], scorecard: Path | N
         )
     details = (_by_table(rows), _not_matching(rows), _not_computed(missing))
     filled = [table for table in details if table.sections]
-    return Extras(tables, figures, score, filled, highlights=["hdl_cetp"])
+    highlights = [table for table in tables if table.name == "hdl_cetp"]
+    others = [table for table in tables if table not in highlights]
+    return Additions(others, figures, highlights, score, filled)
 
 
 def _by_table(rows: pl.DataFrame) -> Table:
@@ -51,8 +57,9 @@ def _by_table(rows: pl.DataFrame) -> Table:
         verdicts[NOT_COMPUTED] = "Not computed"
     table = Table(
         "score",
-        "Verdicts by table. scorecard.tsv has every number.",
+        "Verdicts by table",
         ["Table", "Numbers", *verdicts.values()],
+        "scorecard.tsv has every number.",
     )
     for part in rows.partition_by("table", maintain_order=True):
         table.add(
@@ -64,23 +71,16 @@ def _by_table(rows: pl.DataFrame) -> Table:
 
 
 def _not_computed(missing: pl.DataFrame) -> Table:
-    table = Table("not_computed", "The numbers that were not computed.", ["Cause", "Numbers"])
+    table = Table("not_computed", "The numbers that were not computed", ["Cause", "Numbers"])
     for cause, count in missing.group_by("note", maintain_order=True).len().rows():
         table.add(cause, str(count))
     return table
 
 
 def _not_matching(rows: pl.DataFrame) -> Table:
-    header = [
-        "Study",
-        "Instruments",
-        "Method",
-        "Quantity",
-        "Printed",
-        "Computed",
-        "Difference in SE",
-    ]
-    table = Table("differences", "The numbers that differ, by cause.", header, text_columns=4)
+    header = ["Study", "Instruments", "Method", "Quantity"]
+    header += ["Printed", "Computed", "Difference in SE"]
+    table = Table("differences", "The numbers that differ, by cause", header, text_columns=4)
     for part in rows.filter(verdict="differs").partition_by("note", maintain_order=True):
         table.section(part["note"][0][0].upper() + part["note"][0][1:])
         for row in part.iter_rows(named=True):

@@ -17,7 +17,7 @@ _DETAILED_TABLE = {
 
 class Printed(NamedTuple):
     table: str
-    study: str  # Or the simulation's setting.
+    study: str  # In the simulation's table, it is the setting.
     instruments: str | None
     method: str
     quantity: str
@@ -33,7 +33,7 @@ class Printed(NamedTuple):
         return float(self.text.removeprefix("<"))
 
     def gap(self, computed: float) -> float:
-        """How far `computed` lies outside the values that round to this one."""
+        """Return how far `computed` lies outside the values that round to this one."""
         if self.is_bound:
             return max(computed - self.value, 0.0)
         return max(abs(computed - self.value) - 0.5 * 10**-self.decimals, 0.0)
@@ -76,3 +76,13 @@ def read_printed(files: Iterable[Path]) -> list[Printed]:
     for number in rows:
         most[kind(number)] = max(most.get(kind(number), 0), number.decimals)
     return [row._replace(decimals=most[kind(row)]) for row in rows]
+
+
+def read_earlier_studies(file: Path) -> pl.DataFrame:
+    """Return the rows that the paper quotes from others, as text."""
+    try:
+        rows = pl.read_csv(file, separator="\t", infer_schema=False)
+        return rows.select("table", "section", "source", "study", "estimate", "low", "high")
+    except pl.exceptions.PolarsError:
+        cause = "is not the table of earlier studies"
+        raise InputError(file, cause, "Restore it from `mrflow init DIR --paper`.") from None

@@ -1,4 +1,4 @@
-"""Every number that the paper computed, beside mrflow's."""
+"""Every number that the paper computed, beside mrflow's, with the cause of any difference."""
 
 import math
 from collections.abc import Iterable
@@ -8,22 +8,26 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from mrflow.analysis.results import StudyResults
-from mrflow.analysis.route_results import RouteResults
-from mrflow.analysis.sets import effects_of, instrument_sets
+from mrflow.analysis.data import effects_of
 from mrflow.estimators.egger import egger_simex
+from mrflow.instruments.selection import instrument_sets
 from mrflow.paper.catalogue import SIMULATED_STUDY
 from mrflow.paper.printed import Printed
+from mrflow.paper.schemas import SCORECARD
+from mrflow.report.study import RouteResults, Study
+from mrflow.specification import Origin
 from mrflow.terms import Z_95
 
-PAPER_DRAWS = 1000  # Its replicates. It does not state its resamples, which are taken as the same.
+PAPER_DRAWS = 1000  # The paper has this many replicates, and is taken to have as many resamples.
 _SIMEX_RERUNS = 20
 
 
 class Computed(NamedTuple):
+    """mrflow's counterpart of a printed number."""
+
     value: float
-    noise: float = 0.0  # The standard deviation of the difference between two runs.
-    shift_in_se: float = math.nan  # Of an estimate, from the printed one.
+    noise: float = 0.0  # The difference between two runs has this standard deviation.
+    shift_in_se: float = math.nan  # An estimate lies this far from the printed one.
 
 
 def from_simulation(printed: Printed, summary: pl.DataFrame) -> Computed:
@@ -36,14 +40,15 @@ def from_simulation(printed: Printed, summary: pl.DataFrame) -> Computed:
     return Computed(unit * value, unit * error * math.sqrt(1 + replicates / PAPER_DRAWS))
 
 
-def from_study(printed: Printed, study: StudyResults, resamples: int) -> Computed:
+def from_study(printed: Printed, study: Study) -> Computed:
+    resamples = study.specification.resamples
     instruments, method, quantity = str(printed.instruments), printed.method, printed.quantity
     if quantity == "n_snps":
         return Computed(study.fit(instruments).n_snps)
     if method == "prior":
-        return Computed(study.value("priors", quantity, instruments=instruments))
+        return Computed(study.prior(quantity, instruments))
     if quantity == "heterogeneity_p":
-        return Computed(study.value("heterogeneity", "p", weights="mle"))
+        return Computed(study.trend_p("mle"))
     fit = study.fit(instruments, method)
     if not fit.ok:
         return Computed(math.nan)
@@ -69,7 +74,7 @@ def from_study(printed: Printed, study: StudyResults, resamples: int) -> Compute
 
 
 @cache
-def _simex_noise(study: StudyResults, instruments: str) -> np.ndarray:
+def _simex_noise(study: Study, instruments: str) -> np.ndarray:
     effects = effects_of(instrument_sets(study.table("instruments"))[instruments])
     fits = [
         egger_simex(effects, draws=PAPER_DRAWS, rng=np.random.default_rng(seed))
@@ -92,12 +97,11 @@ def cause_from_gwas(printed: Printed) -> str:
     )
 
 
-def cause_from_deposit(printed: Printed, computed: float, study: StudyResults) -> str:
+def cause_from_deposit(printed: Printed, computed: float, study: Study) -> str:
+    """Say why a number differs. A cause is given only where its own test holds."""
     instruments = str(printed.instruments)
     fit = study.fit(instruments, printed.method)
-    if printed.method == "prior" and math.isnan(
-        study.value("priors", "p1", instruments=instruments)
-    ):
+    if printed.method == "prior" and math.isnan(study.prior("p1", instruments)):
         if printed.quantity == "p1":
             return "one component fits, so p1 is not identified"
         if study.fit(instruments).n_snps < 10:
@@ -110,7 +114,7 @@ def cause_from_deposit(printed: Printed, computed: float, study: StudyResults) -
         return "the method needs three SNPs; the printed value is IVW"
     if (
         printed.quantity == "heterogeneity_p"
-        and printed.gap(shrunk := study.value("heterogeneity", "p", weights="shrinkage")) == 0
+        and printed.gap(shrunk := study.trend_p("shrinkage")) == 0
     ):
         return (
             f"the printed value fits the test with shrinkage weights (p = {shrunk:.1g}), where the "
@@ -125,7 +129,7 @@ def cause_from_deposit(printed: Printed, computed: float, study: StudyResults) -
 
 
 def cause_in_simulation(printed: Printed) -> str:
-    """From the trials in benchmarks/simulation_trials.py."""
+    """These causes come from the trials in benchmarks/simulation_trials.py."""
     causes = []
     if printed.method.startswith("egger"):
         causes.append("the printed Egger results lie nearer to regressions with no orientation")
@@ -144,24 +148,17 @@ def cause_in_simulation(printed: Printed) -> str:
 
 STANDARD_ERRORS = 3
 NOT_COMPUTED = "not_computed"
-SCORECARD = pl.Schema(
-    dict.fromkeys(("table", "study", "instruments", "method", "quantity", "printed"), pl.String)
-    | {"computed": pl.Float64, "verdict": pl.String, "note": pl.String}
-    | dict.fromkeys(("tolerance", "difference_in_se"), pl.Float64)
-)
 
 
 def score(
     numbers: Iterable[Printed],
     results: RouteResults,
     simulation: pl.DataFrame | None,
-    *,
-    resamples: int,
 ) -> pl.DataFrame:
     rows: list[tuple] = []
     for printed in numbers:
         is_simulated = printed.table == "simulation"
-        study = results.studies.get(SIMULATED_STUDY if is_simulated else printed.study)
+        study = results.univariable.get(SIMULATED_STUDY if is_simulated else printed.study)
         if study is not None and study.failure is not None:
             cause = f"{study.name} failed: {study.failure}"
             rows.append((*printed[:6], None, NOT_COMPUTED, cause, None, None))
@@ -175,8 +172,8 @@ def score(
                 computed = from_simulation(printed, simulation)
                 cause = cause_in_simulation(printed)
         elif study is not None:
-            computed = from_study(printed, study, resamples)
-            from_gwas = results.route == "gwas"
+            computed = from_study(printed, study)
+            from_gwas = study.specification.origin is not Origin.DEPOSIT
             cause = (
                 cause_from_gwas(printed)
                 if from_gwas

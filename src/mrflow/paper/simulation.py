@@ -1,4 +1,4 @@
-"""The paper's simulation study, run as its text states it."""
+"""The paper's simulation study, run as its text states it, and its summary."""
 
 import math
 from typing import NamedTuple
@@ -6,29 +6,26 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from mrflow.analysis.names import raps_name
-from mrflow.analysis.sets import effects_of, instrument_sets
+from mrflow.analysis.data import effects_of
 from mrflow.estimators.egger import egger, egger_simex
 from mrflow.estimators.median import weighted_median
 from mrflow.estimators.model import Effects, Estimate, Floats
 from mrflow.estimators.raps import WEIGHTS, RapsFamily
+from mrflow.instruments.selection import instrument_sets
+from mrflow.paper.schemas import REPLICATES
+from mrflow.terms import raps_name
 
 TAU = math.sqrt(3.8e-5)
 OUTLIER_TAUS = 5
 LAPLACE_RATE = 1.5
-REPLICATES = pl.Schema(
-    dict.fromkeys(("setting", "method"), pl.String)
-    | dict.fromkeys(("replicate", "n_snps"), pl.Int64)
-    | dict.fromkeys(("truth", "beta", "ci_low", "ci_high"), pl.Float64)
-)
-RESAMPLES = 100  # Within a replicate. It adds 7% of noise to a standard error, which averages out.
+RESAMPLES = 100  # So few add 7% of noise to a replicate's standard error, which averages out.
 
 
 class Setting(NamedTuple):
-    instruments: str  # Whose standard errors it takes.
+    instruments: str  # The setting takes the standard errors of this set.
     beta: float
     outlier: bool
-    mixture: tuple[float, float, float] | None  # p1, sigma1, sigma2, or None for Laplace.
+    mixture: tuple[float, float, float] | None  # It is p1, σ1 and σ2. None means Laplace.
 
 
 SETTINGS = {
@@ -63,7 +60,7 @@ def simulate(name: str, instruments: pl.DataFrame, replicates: range, *, seed: i
 
 
 def draw_strengths(setting: Setting, count: int, rng: np.random.Generator) -> Floats:
-    """γ/σx."""
+    """Draw each instrument's γ/σx."""
     if setting.mixture is None:
         return rng.laplace(0, 1 / LAPLACE_RATE, count)
     p1, spike, slab = setting.mixture
@@ -88,7 +85,10 @@ def fit_all(effects: Effects, rng: np.random.Generator) -> dict[str, Estimate]:
 
 
 def summarise(replicates: pl.DataFrame) -> pl.DataFrame:
-    """Over the replicates that gave an estimate. `failed` counts the others."""
+    """Return the four metrics, with their Monte Carlo errors (Morris, White and Crowther 2019).
+
+    They are over the replicates that gave an estimate, and `failed` counts the others.
+    """
     beta, truth, low, high = map(pl.col, ("beta", "truth", "ci_low", "ci_high"))
     n, squared_error = beta.count(), (beta - truth) ** 2
     shares = {

@@ -5,15 +5,16 @@ from pathlib import Path
 
 import polars as pl
 
-from mrflow.analysis.names import HEADLINE, raps_name
-from mrflow.analysis.results import Fit, StudyResults
-from mrflow.analysis.route_results import RouteResults
 from mrflow.files.tsv import read_tsv
 from mrflow.paper.catalogue import GROUPS, SIMULATED_STUDY, TITLES
+from mrflow.paper.printed import read_earlier_studies
+from mrflow.paper.schemas import CETP, SIMULATION
 from mrflow.report import words
-from mrflow.report.table import BLUE_NOTE, Cell, Table, interval_cell
+from mrflow.report.blocks import BLUE_NOTE, Cell, Table, interval_cell
+from mrflow.report.study import RouteResults, Study
 from mrflow.report.tables import detailed_table
-from mrflow.terms import FAILED
+from mrflow.results.result import Fit
+from mrflow.terms import FAILED, RAPS, raps_name
 
 _SET_ORDER = ("significant", "nonsignificant", "all")
 
@@ -21,42 +22,44 @@ _SET_ORDER = ("significant", "nonsignificant", "all")
 def paper_tables(
     results: RouteResults, quoted: Path, simulation: Path | None, cetp: Path | None
 ) -> list[Table]:
-    earlier = pl.read_csv(quoted, separator="\t", infer_schema=False)
+    earlier = read_earlier_studies(quoted)
 
-    def studies(*names: str) -> list[StudyResults]:
-        return [results.studies[name] for name in names if name in results.studies]
+    def studies(*names: str) -> list[Study]:
+        return [results.univariable[name] for name in names if name in results.univariable]
 
     comparators = ("egger", "weighted_median")
-    validation = (
-        "CAD-CAD validation. Exposure and outcome are one disease, so the true effect is about 1."
-    )
     return [
         simulation_table(
-            read_tsv(simulation) if simulation else None, results.studies.get(SIMULATED_STUDY)
+            read_tsv(simulation, SIMULATION) if simulation else None,
+            results.univariable.get(SIMULATED_STUDY),
         ),
         detailed_table(
-            "cad_cad", validation, studies("cad_cad"), ("egger", "egger_simex", "weighted_median")
+            "cad_cad",
+            "CAD-CAD validation",
+            studies("cad_cad"),
+            methods=(*comparators, "egger_simex"),
+            note="Exposure and outcome are one disease, so the true effect is about 1.",
         ),
         _bmi(results, earlier.filter(table="bmi")),
         _lipids(results, earlier.filter(table="lipids")),
-        _cetp(results, read_tsv(cetp) if cetp else None),
+        _cetp(results, read_tsv(cetp, CETP) if cetp else None),
         *(
-            detailed_table(f"detailed_{group}", f"{TITLES[group]}.", studies(*names), comparators)
+            detailed_table(f"detailed_{group}", TITLES[group], studies(*names), methods=comparators)
             for group, names in GROUPS.items()
         ),
     ]
 
 
 def _bmi(results: RouteResults, earlier: pl.DataFrame) -> Table:
-    caption = (
-        f"BMI: earlier and new results. Odds ratios (95% CI) are per SD. {BLUE_NOTE} Quoted rows "
+    note = (
+        f"Odds ratios (95% CI) are per SD. {BLUE_NOTE} Quoted rows "
         "are copied from Zhao et al., and not recomputed. * Converted by them from kg/m², with an "
         "SD of 4.6."
     )
-    table = Table("bmi", caption, ["", "Outcome: CAD", "Outcome: IS"])
+    table = Table("bmi", "BMI: earlier and new results", ["", "Outcome: CAD", "Outcome: IS"], note)
     _add_quoted(table, earlier, GROUPS["bmi"])
     for method, title in (
-        (HEADLINE, "RAPS"),
+        (RAPS, "RAPS"),
         ("egger", "MR-Egger"),
         ("weighted_median", "Weighted median"),
     ):
@@ -65,17 +68,18 @@ def _bmi(results: RouteResults, earlier: pl.DataFrame) -> Table:
 
 
 def _lipids(results: RouteResults, earlier: pl.DataFrame) -> Table:
-    caption = (
-        "Lipids: earlier and new results. Effects (95% CI) are per SD, by RAPS: odds ratios for "
+    note = (
+        "Effects (95% CI) are per SD, by RAPS: odds ratios for "
         f"CAD, risk differences for MI, and hazard ratios in Angelantonio et al. {BLUE_NOTE} "
         "Quoted rows are copied from Zhao et al., and not recomputed. * Converted by them with "
         "SDs of 1 mmol/L (LDL-C), 0.4 mmol/L (HDL-C) and 0.5 (log TG)."
     )
-    table = Table("lipids", caption, ["", "Exposure: LDL-C", "Exposure: HDL-C", "Exposure: TG"])
+    header = ["", "Exposure: LDL-C", "Exposure: HDL-C", "Exposure: TG"]
+    table = Table("lipids", "Lipids: earlier and new results", header, note)
     _add_quoted(table, earlier, GROUPS["lipids_cad"])
     for group, names in GROUPS.items():
         if group != "bmi":
-            _add_computed(table, f"New analysis: {TITLES[group]}", results, names, HEADLINE)
+            _add_computed(table, f"New analysis: {TITLES[group]}", results, names, RAPS)
     return table
 
 
@@ -95,62 +99,60 @@ def _add_quoted(table: Table, earlier: pl.DataFrame, names: Sequence[str]) -> No
 def _add_computed(
     table: Table, title: str, results: RouteResults, names: Sequence[str], method: str
 ) -> None:
-    studies = [results.studies.get(name) for name in names]
+    studies = [results.univariable.get(name) for name in names]
     table.section(title)
     if any(study and study.failure is not None for study in studies):
-        table.explain_failed()
+        table.has_failures = True
     for name in _SET_ORDER:
         counts = " / ".join(_count(study, name) for study in studies)
         cells = (_interval(study, name, method) for study in studies)
         table.add(f"{words.SET_NAMES[name]} ({counts})", *cells)
-    for weights, label in words.WEIGHT_NAMES.items() if method == HEADLINE else ():
+    for weights, label in words.WEIGHT_NAMES.items() if method == RAPS else ():
         p_values = (
-            words.p_value(study.value("heterogeneity", "p", weights=weights))
-            if study
-            else words.ABSENT
-            for study in studies
+            words.p_value(study.trend_p(weights)) if study else words.ABSENT for study in studies
         )
         table.add(f"Heterogeneity p ({label} weights)", *p_values)
 
 
-def _count(study: StudyResults | None, instruments: str) -> str:
+def _count(study: Study | None, instruments: str) -> str:
     if study is None:
         return "0"
     return str(study.fit(instruments).n_snps) if study.failure is None else words.ABSENT
 
 
-def _interval(study: StudyResults | None, instruments: str, method: str) -> Cell:
+def _interval(study: Study | None, instruments: str, method: str) -> Cell:
     if study is None:
         return Cell(words.ABSENT)
     if study.failure is not None:
         return Cell(FAILED)
-    return interval_cell(study.fit(instruments, method), words.scale_named(study.scale))
+    return interval_cell(study.fit(instruments, method), study.scale)
 
 
 def _cetp(results: RouteResults, fits: pl.DataFrame | None) -> Table:
-    caption = (
-        "HDL-C by RAPS, without and with the CETP variant. The paper's instruments leave out this "
-        "strongest HDL variant, because its selection p-value is stored as 0."
+    note = (
+        "The paper's instruments leave out this strongest HDL variant, because its selection "
+        "p-value is stored as 0."
     )
     if fits is None:
-        caption += " This route has no such variant."
+        note += " This route has no such variant."
     table = Table(
         "hdl_cetp",
-        caption,
+        "HDL-C by RAPS, without and with the CETP variant",
         ["Study", "Instruments", "Measure", "Variant", "Without CETP", "With CETP"],
+        note,
         text_columns=4,
     )
     for rows in (
         fits.partition_by("study", "instruments", maintain_order=True) if fits is not None else ()
     ):
         name, instruments, variant = rows.select("study", "instruments", "variant").row(0)
-        study = results.studies[name]
-        heading = study.label, words.SET_NAMES[instruments], words.measure_of(study)
+        study = results.univariable[name]
+        heading = study.label, words.SET_NAMES[instruments], study.measure
         if study.failure is not None:
             table.add(*heading, words.ABSENT, Cell(FAILED, 2))
-            table.explain_failed()
+            table.has_failures = True
             continue
-        scale = words.scale_named(study.scale)
+        scale = study.scale
         cells = (
             words.ABSENT if row["beta"] is None else interval_cell(Fit(**row, status="ok"), scale)
             for row in rows.select("n_snps", "beta", "se", "ci_low", "ci_high").rows(named=True)
@@ -164,26 +166,27 @@ _SIMULATED_METHODS = {
     "egger_simex": "Egger (SIMEX)",
     "weighted_median": "Wtd. median",
     raps_name("mle"): "RAPS (MLE)",
-    HEADLINE: "RAPS (shrinkage)",
+    RAPS: "RAPS (shrinkage)",
     "egger_unoriented": "Egger (unoriented)",
 }
 
 
-def simulation_table(summary: pl.DataFrame | None, source: StudyResults | None) -> Table:
+def simulation_table(summary: pl.DataFrame | None, source: Study | None) -> Table:
     """`source` is the study whose standard errors the simulation takes."""
-    caption = (
-        "Simulation, with Monte Carlo standard errors in brackets. The true effect is 0.2, or 0 "
-        "in NUL. NOO: no outlier. ALL, STR, WKS: all, strong and weak SNPs, with one outlier. "
-        "EXP: Laplace effect sizes. Power is the share of 95% intervals that exclude 0."
+    note = (
+        "The true effect is 0.2, or 0 in NUL. NOO: no outlier. ALL, STR, WKS: all, strong and weak "
+        "SNPs, with one outlier. EXP: Laplace effect sizes. Power is the share of 95% intervals "
+        "that exclude 0."
     )
     if summary is None:
-        caption += " Its studies are not in this design."
+        note += " Its studies are not in this design."
     elif summary.is_empty():
-        caption += f" It was not run, because it needs the instruments of {SIMULATED_STUDY}."
+        note += f" It was not run, because it needs the instruments of {SIMULATED_STUDY}."
     table = Table(
         "simulation",
-        caption,
+        "Simulation, with Monte Carlo standard errors in brackets",
         ["Metric", *_SIMULATED_METHODS.values()],
+        note,
     )
     if source is not None and source.failure is not None:
         table.add_failed()

@@ -1,1 +1,1 @@
-"""Which files and parameters each job of a route needs. The rules only ask."""
+"""Every job that a project could run, with its files and task. It needs no Snakemake."""

@@ -1,97 +1,133 @@
-"""A whole run: its targets, its downloads, and the stamps of the jobs that can fail."""
+"""A whole run: its routes, its downloads and its targets."""
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Mapping
 from pathlib import Path
 
-from mrflow.files.stamps import Stamp, failures_of
-from mrflow.planning.jobs import DOWNLOAD, Job
-from mrflow.planning.other_routes import DemoRoute, PublishedRoute
-from mrflow.planning.routes import Route
+from mrflow.errors import InputError
+from mrflow.jobs import tasks
+from mrflow.jobs.job import Job, Task
+from mrflow.jobs.ledger import Ledger
+from mrflow.planning import paper
+from mrflow.planning.analyses import Route
+from mrflow.planning.demo import demo_design, plan_demo
+from mrflow.planning.graph import Graph
+from mrflow.planning.summaries import Summaries, result_patterns
 from mrflow.project.project import Project
 
-ROUTES = ("gwas", "published", "demo")
+_NOTHING_TO_DO = {
+    "gwas": ("has no studies", "Add a row as config/README.md shows, or run the target `demo`."),
+    "published": (
+        "no study has a `published` entry",
+        "Make a project of the paper's studies, with `mrflow init DIR --paper`.",
+    ),
+}
 
 
 class Plan:
-    """`resources` gives the real place of `resources/`, which a module's `prefix` moves."""
+    """The methods that the rules call give paths without the prefix, which Snakemake adds."""
 
-    def __init__(self, project: Project, resources: Callable[[], Path]) -> None:
-        self.project, self.resources = project, resources
-        self._routes: dict[str, Route] = {}
+    def __init__(self, project: Project, prefix: str = "") -> None:
+        mirror, download = project.settings["mirror"], project.settings["download"]
+        self._graph = graph = Graph({"mirror": mirror, "download": download}, prefix)
+        self.project = project = paper.with_paper_methods(project)
+        self.downloads = graph.resources / "downloads"
+        self._baseline = graph.resources / "records/baseline"
+        for key, source in project.sources.items():
+            fetch = tasks.Fetch(source, graph.download(key), self._baseline)
+            graph.add(fetch, {"key": key}, [fetch.link])
+        routes = {
+            "demo": plan_demo(graph, demo_design(project)),
+            "published": paper.plan_published(graph, project),
+            "gwas": _plan_gwas(graph, project),
+        }
+        self.routes = {name: route for name, route in routes.items() if route}
+        self._targets: dict[str, list[Path]] = {}
+        self._add_targets()
+        self.jobs = graph.jobs()
 
-    def route(self, name: str) -> Route:
-        if name not in self._routes:
-            special = {"published": PublishedRoute, "demo": DemoRoute}.get(name)
-            self._routes[name] = special(self.project) if special else Route(name, self.project)
-        return self._routes[name]
+    def open_ledger(self) -> Ledger:
+        return Ledger(self.jobs.values(), self._baseline, self._graph.results)
+
+    # What the rules ask
+
+    def target(self, name: str) -> list[str]:
+        if name not in self._targets:
+            cause, remedy = _NOTHING_TO_DO.get(name, _NOTHING_TO_DO["gwas"])
+            raise InputError(self.project.settings["studies"], cause, remedy)
+        return self._without_prefix(*self._targets[name])
+
+    def job(self, stage: type[Task], wildcards: Mapping[str, str]) -> Job:
+        record = self._graph.path(stage.record.format(**wildcards))
+        if record not in self.jobs:
+            asked = ", ".join(f"{name} '{value}'" for name, value in wildcards.items())
+            cause = f"calls for no such file ({stage.script.removesuffix('.py')} of {asked})"
+            raise InputError(self.project.settings["studies"], cause, "Check the target's name.")
+        return self.jobs[record]
+
+    def inputs(self, job: Job) -> list[str]:
+        """The user's files are among them, so that a workflow's own rules can make those."""
+        made = self._without_prefix(*job.inputs, *job.needs, self._baseline)
+        own = (file for file in job.sources if file not in job.inputs and self._can_declare(file))
+        return [*made, *map(str, own)]
+
+    def _can_declare(self, file: Path) -> bool:
+        """Snakemake would take braces for a wildcard, and refuses a file that is dated ahead."""
+        is_plain = not {"{", "}"} & set(str(file)) and (
+            file.is_absolute() or not self._graph.prefix
+        )
+        return is_plain and file.exists() and file.stat().st_mtime <= time.time()
+
+    def _without_prefix(self, *files: Path) -> list[str]:
+        return [str(file).removeprefix(self._graph.prefix) for file in files]
 
     # Targets
 
-    def routes_of(self, target: str) -> list[str]:
-        if target not in ("all", "download"):
-            return [target]
-        return ["gwas", "published"] if self.route("published").project.studies else ["gwas"]
+    def _add_targets(self) -> None:
+        links = {name: self._downloads_of(route) for name, route in self.routes.items()}
+        checks = {name: self._add_address_check(name, own) for name, own in links.items() if own}
+        real = [name for name in ("gwas", "published") if name in self.routes]
+        targets = {name: [name] for name in self.routes} | ({"all": real} if real else {})
+        for target, names in targets.items():
+            routes = [self.routes[name] for name in names]
+            files = [file for route in routes for file in route.wanted]
+            self._add_finish(target, files, [checks[it] for it in names if it in checks], routes)
+        files = list(dict.fromkeys(link for name in real for link in links[name]))
+        self._add_finish("download", files, [checks[it] for it in real if it in checks], [])
 
-    def outputs(self, target: str) -> list[str]:
-        if target == "download":
-            return [DOWNLOAD.format(key=key) for key in self._keys(*self.routes_of(target))]
-        return [file for route in self.routes_of(target) for file in self.route(route).outputs()]
+    def _downloads_of(self, route: Summaries) -> list[Path]:
+        sources = set(self._graph.sources_behind(route.wanted))
+        return [link for link in map(self._graph.download, self.project.sources) if link in sources]
 
-    def target(self, target: str) -> list[str]:
-        return [*self.outputs(target), f"resources/finished/{target}.txt"]
+    def _add_address_check(self, route: str, links: list[Path]) -> Path:
+        sources = tuple(self.project.sources[link.parent.name] for link in links)
+        target = self._graph.resources / route / "addresses.json"
+        task = tasks.CheckAddresses(sources, self.downloads, target)
+        return self._graph.add(task, {"route": route}, [target])[0]
 
-    def summaries(self, target: str) -> dict[str, dict]:
-        """For the closing message: each route's studies."""
-        routes = [] if target == "download" else self.routes_of(target)
-        return {route: self.route(route).studies() for route in routes}
+    def _add_finish(
+        self, target: str, files: list[Path], checks: list[Path], routes: list[Summaries]
+    ) -> None:
+        graph, folders = self._graph, [route.shown.folder for route in routes]
+        task = tasks.Finish(
+            tuple(route.shown for route in routes),
+            (*result_patterns(), *paper.PATTERNS),
+            tuple(graph.files_in_use(folders)),
+            graph.resources / "finished" / f"{target}.txt",
+        )
+        self._targets[target] = [
+            *files,
+            *graph.add(task, {"target": target}, [task.target], [*files, *checks]),
+        ]
 
-    # Stamps
 
-    def stamps(self, target: str) -> list[str]:
-        """Those of every job behind a target, or a route, that can fail."""
-        routes = self.routes_of(target)
-        jobs = [self.download(key) for key in self._keys(*routes)]
-        if target != "download":
-            jobs += [job for route in routes for job in self.route(route).jobs()]
-        return [job.stamp for job in jobs]
-
-    def refresh_stamps(self) -> None:
-        """Call before Snakemake looks at any file, since it remembers what it saw."""
-        for job, stamp in self._stamped_jobs():
-            stamp.refresh(
-                (file for file in job.source_files if isinstance(file, Path)), job.problem
-            )
-
-    def new_failures(self) -> list[str]:
-        stamps = (stamp for _, stamp in self._stamped_jobs())
-        return failures_of(stamp.path for stamp in stamps if stamp.has_just_failed())
-
-    def _stamped_jobs(self) -> Iterator[tuple[Job, Stamp]]:
-        jobs = [job for name in ROUTES for job in self.route(name).jobs()]
-        jobs += [*map(self.download, self.project.sources), *map(self.address_check, ROUTES)]
-        jobs += self.route("gwas").unused_jobs()
-        for job in jobs:
-            yield job, Stamp(self.resources() / Path(job.stamp).relative_to("resources"))
-
-    # Downloads
-
-    def download(self, key: str) -> Job:
-        return Job(f"all/download/{key}")
-
-    def checksums(self, key: str) -> list[tuple[str | None, str | None]]:
-        return [(address.sha256, address.md5) for address in self.project.sources[key].addresses]
-
-    def address_check(self, route: str) -> Job:
-        return Job(f"{route}/download/addresses")
-
-    def addresses(self, route: str) -> dict[str, list[str]]:
-        sources = self.project.sources
-        return {key: [it.url for it in sources[key].addresses] for key in self._keys(route)}
-
-    def address_checks(self, target: str) -> list[str]:
-        routes = filter(self._keys, self.routes_of(target))
-        return [f"resources/{route}/addresses.json" for route in routes]
-
-    def _keys(self, *routes: str) -> list[str]:
-        files = {file for route in routes for file in self.route(route).source_files()}
-        return [key for key in self.project.sources if DOWNLOAD.format(key=key) in files]
+def _plan_gwas(graph: Graph, project: Project) -> Summaries | None:
+    """Plan each row from its own GWAS, or from its ready table."""
+    route = Route(graph, "gwas", project)
+    route.add_analyses()
+    if not project.rows:
+        return None
+    summaries = Summaries(route)
+    summaries.add_tables_and_figures(regresses_every_pair=bool(project.settings["paper"]))
+    summaries.add_report(additions=paper.add_paper_outputs(summaries))
+    return summaries

@@ -4,23 +4,23 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from mrflow.entries import DatasetEntry, DepositEntry, Settings
 from mrflow.errors import InputError
 from mrflow.files.versions import require_known_format
 from mrflow.project.design import (
     Defined,
-    Study,
-    entry_faults,
+    Row,
+    family_entry_faults,
     multivariable_faults,
     read_design,
-    row_faults,
+    screen_faults,
 )
 from mrflow.project.regions import REGION_FORM, region_faults
 from mrflow.project.schema import load_schema, read_yaml, validated, with_faults
 from mrflow.project.shipped import ROOT
 
-Entry = dict[str, Any]
 SETTINGS_FILE = "config/config.yaml (or --config)"
 DEFAULT_PANEL = "default"
 # A fault in one member of these leaves the others sound.
@@ -31,12 +31,12 @@ _GROUPS = ("panels", "chains", "download")
 class Configuration:
     """If there are problems, it holds only the sound entries, and studies may name others."""
 
-    settings: Entry = field(default_factory=dict)
-    datasets: dict[str, Entry] = field(default_factory=dict)
-    studies: dict[str, Study] = field(default_factory=dict)
-    deposits: dict[str, Entry] = field(default_factory=dict)
+    settings: Settings
+    datasets: dict[str, DatasetEntry] = field(default_factory=dict)
+    studies: dict[str, Row] = field(default_factory=dict)
+    deposits: dict[str, DepositEntry] = field(default_factory=dict)
     problems: list[InputError] = field(default_factory=list)
-    # Such as ("panel",) or ("panels", "east"). In `settings`, a default stands in for each.
+    # Each is a path such as ("panels", "east"). In `settings`, a default stands in for it.
     faulty_settings: set[tuple[str, ...]] = field(default_factory=set)
 
     def is_sound(self, *keys: str) -> bool:
@@ -44,9 +44,8 @@ class Configuration:
 
 
 def read_configuration(config: Mapping[str, Any]) -> Configuration:
-    """What only follows from an earlier problem is not listed. A later format raises at once."""
-    found = Configuration()
-    _read_settings(config, found)
+    """List every problem but those that follow from another. A later format raises at once."""
+    found = _read_settings(config)
     settings, problems = found.settings, found.problems
 
     datasets_file = Path(settings["datasets"]).expanduser()
@@ -67,9 +66,9 @@ def read_configuration(config: Mapping[str, Any]) -> Configuration:
     }
     if found.is_sound("studies"):
         found.studies = read_design(Path(settings["studies"]).expanduser(), defined, problems)
-    problems += [InputError(datasets_file, *fault) for fault in entry_faults(found.datasets)]
+    problems += [InputError(datasets_file, *fault) for fault in family_entry_faults(found.datasets)]
     for study in found.studies.values():
-        faults = *row_faults(study, found.datasets), *multivariable_faults(study, found.datasets)
+        faults = *screen_faults(study, found.datasets), *multivariable_faults(study, found.datasets)
         problems += [InputError(settings["studies"], *fault) for fault in faults]
     named = dict.fromkeys(name for study in found.studies.values() for name in study.datasets)
     if datasets == [] and named:  # One problem, and not one for each cell of the design.
@@ -78,8 +77,9 @@ def read_configuration(config: Mapping[str, Any]) -> Configuration:
     return found
 
 
-def _read_settings(config: Mapping[str, Any], found: Configuration) -> None:
+def _read_settings(config: Mapping[str, Any]) -> Configuration:
     settings, faults = with_faults(config, "config", SETTINGS_FILE)
+    found = Configuration(settings)
     if isinstance(settings["format_version"], int):
         require_known_format(Path(SETTINGS_FILE), settings["format_version"])
     found.problems += [fault.error for fault in faults]
@@ -93,10 +93,11 @@ def _read_settings(config: Mapping[str, Any], found: Configuration) -> None:
         settings["mirror"] = None
     for key, cause in region_faults(settings):
         found.problems.append(InputError(SETTINGS_FILE, f"in `{key}`, {cause}", REGION_FORM))
-    found.settings = settings
+    found.settings = cast(Settings, settings)
+    return found
 
 
-def _sound_part(settings: Entry, found: Configuration) -> Entry:
+def _sound_part(settings: Mapping[str, Any], found: Configuration) -> dict[str, Any]:
     known = load_schema("config")["properties"]
     sound = {key: value for key, value in settings.items() if key in known and found.is_sound(key)}
     for group in sound.keys() & _GROUPS:
@@ -111,8 +112,8 @@ def _sound_part(settings: Entry, found: Configuration) -> Entry:
 
 def _entries(
     path: Path, kind: str, problems: list[InputError]
-) -> tuple[dict[str, Entry], Collection[str] | None]:
-    """The sound entries, and the names of all: None if the file cannot be read."""
+) -> tuple[dict[str, Any], Collection[str] | None]:
+    """Return the sound entries, and the names of all, which are None if the file is unreadable."""
     try:
         given = read_yaml(path, problems)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""The study design table."""
+"""The design table: reading its rows however it was saved, and telling their kinds apart."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mrflow.entries import DatasetEntry
 from mrflow.errors import InputError, closest, suggest
 from mrflow.files.header import MISSING, PADDING, find_header, name_key, split_line
 from mrflow.files.patterns import TRAIT
@@ -17,13 +18,13 @@ from mrflow.project.regions import REGION_FORM, region_faults
 from mrflow.project.schema import load_schema, with_faults
 from mrflow.terms import CHOICES, ROLES, TRAIT_ROLES
 
-# For datasets, panels and deposits: the names that exist (None if that is unknown), and where.
+# This says which datasets, panels and deposits exist (None if that is unknown), and in what file.
 Defined = dict[str, tuple[Collection[str] | None, str]]
 
 
 @dataclass(frozen=True)
-class Study:
-    """One row. workflow/schemas/studies.schema.yaml describes the fields."""
+class Row:
+    """One row as it was written. workflow/schemas/studies.schema.yaml describes its cells."""
 
     study: str
     selection: str | None = None
@@ -48,6 +49,12 @@ class Study:
     notes: str | None = None
 
     @property
+    def cells(self) -> dict[str, str]:
+        """The cells that are filled, as text."""
+        given = vars(self) | {"exclude": ",".join(self.exclude) or None}
+        return {column: str(cell) for column, cell in given.items() if cell is not None}
+
+    @property
     def datasets(self) -> list[str]:
         """The GWAS that it reads."""
         names = (*self.selections, *self.exposures, self.outcome, *self.exclude)
@@ -66,12 +73,12 @@ def names_in(cell: str | None) -> list[str]:
     return [name.strip() for name in re.split("[,;|]", cell or "") if name.strip()]
 
 
-def read_design(path: Path, defined: Defined, problems: list[InputError]) -> dict[str, Study]:
-    """Adds to `problems`. A faulty row is kept as far as it can be, so its files can be checked."""
-    studies: dict[str, Study] = {}
+def read_design(path: Path, defined: Defined, problems: list[InputError]) -> dict[str, Row]:
+    """Add to `problems`. The sound part of a faulty row is kept, so that its files are checked."""
+    studies: dict[str, Row] = {}
     lines: dict[str, int] = {}
     try:
-        for line, cells in design_rows(path, problems):
+        for line, cells in _filled_rows(path, problems):
             row, faults = with_faults(cells, "studies", path, f"line {line}: ")
             problems += [fault.error for fault in faults]
             faulty = {key for fault in faults for key in fault.keys}
@@ -85,15 +92,15 @@ def read_design(path: Path, defined: Defined, problems: list[InputError]) -> dic
             if earlier != line or "study" not in row:
                 name = place
             sound = {column: cell for column, cell in row.items() if column not in faulty}
-            studies[name] = _study(sound | {"study": name}, path, place, defined, problems)
+            studies[name] = _resolved_row(sound | {"study": name}, path, place, defined, problems)
     except InputError as error:
         problems.append(error)
     return studies
 
 
-def _study(
+def _resolved_row(
     row: dict[str, Any], path: Path, place: str, defined: Defined, problems: list[InputError]
-) -> Study:
+) -> Row:
     def resolved(column: str, name: str, kind: str) -> str:
         names, home = defined[kind]
         if names is None or name in names:
@@ -130,15 +137,15 @@ def _study(
         problems.append(InputError(path, cause, "Empty that cell, and edit the table itself."))
     if set(names_in(row.get("selection"))) == set(names_in(row.get("exposure"))):
         row["selection"] = None
-    return Study(**row)
+    return Row(**row)
 
 
 _REQUIRED_COLUMNS = ("study", *ROLES)
-_FRACTIONS = {"r2", "error_correlation", "max_p", "min_maf", "proxy_r2"}  # Commas are decimal.
+_FRACTIONS = {"r2", "error_correlation", "max_p", "min_maf", "proxy_r2"}  # A comma is a decimal.
 
 
-def design_rows(path: Path, problems: list[InputError]) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's line number and filled cells. It raises only where it cannot read on."""
+def _filled_rows(path: Path, problems: list[InputError]) -> Iterator[tuple[int, dict[str, str]]]:
+    """Yield each row's line number and filled cells. Raise only if reading cannot go on."""
     known = load_schema("studies")["properties"]
     by_key = {name_key(column): column for column in known}
 
@@ -178,7 +185,7 @@ def design_rows(path: Path, problems: list[InputError]) -> Iterator[tuple[int, d
 def _columns(
     path: Path, names: list[str], known: Collection[str], problems: list[InputError]
 ) -> list[str]:
-    """What each column is read as, or "" if it is not read."""
+    """Return what each column is read as, or "" if it is not read."""
     columns: list[str] = []
     if not any(name in known for name in names):  # Then it is no header at all.
         return columns
@@ -217,25 +224,25 @@ def _records(
         ) from None
 
 
-Datasets = Mapping[str, Mapping[str, Any]]
+Datasets = Mapping[str, DatasetEntry]
 
 
-def is_family(entry: Mapping[str, Any]) -> bool:
+def is_family(entry: DatasetEntry) -> bool:
     return "traits" in entry or has_file_for_each(entry)
 
 
-def has_file_for_each(entry: Mapping[str, Any]) -> bool:
+def has_file_for_each(entry: DatasetEntry) -> bool:
     return TRAIT in entry.get("path", "")
 
 
-def families_of(study: Study, datasets: Datasets) -> dict[str, str]:
-    """By role. A row that has any is a screen."""
+def families_of(study: Row, datasets: Datasets) -> dict[str, str]:
+    """Return the row's families by role. A row that has any is a screen."""
     names = {role: getattr(study, role) for role in TRAIT_ROLES if not study.instruments}
     return {role: name for role, name in names.items() if is_family(datasets.get(name, {}))}
 
 
-def entry_faults(datasets: Datasets) -> Iterator[tuple[str, str]]:
-    """The cause and the remedy of each."""
+def family_entry_faults(datasets: Datasets) -> Iterator[tuple[str, str]]:
+    """Yield the cause and the remedy of each fault."""
     for name, entry in datasets.items():
         if "traits" in entry and has_file_for_each(entry):
             yield f"dataset '{name}' has both `traits` and {TRAIT} in its `path`", "Keep one."
@@ -244,24 +251,28 @@ def entry_faults(datasets: Datasets) -> Iterator[tuple[str, str]]:
             yield f"dataset '{name}' has `regions`, but is no family", remedy
 
 
-def row_faults(study: Study, datasets: Datasets) -> Iterator[tuple[str, str]]:
+def screen_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
     for name in (*study.selections, *study.exclude):
         if is_family(datasets.get(name, {})):
             cause = f"study '{study.study}' has the family '{name}' as its selection or exclude"
             yield cause, "Only the exposure and the outcome can be families."
 
 
-def member_entry(entry: Mapping[str, Any], trait: str) -> dict[str, Any]:
-    """The entry of one member, as a dataset of its own."""
-    own = {key: value for key, value in entry.items() if key not in ("traits", "regions", "trait")}
+def member_entry(entry: DatasetEntry, trait: str) -> DatasetEntry:
+    """Return the entry of one trait of a family, as a dataset of its own."""
+    own = entry.copy()
+    own.pop("traits", None)
+    own.pop("regions", None)
+    own.pop("trait", None)
     if "traits" in entry:
         own["where"] = entry.get("where", {}) | {entry["traits"]: trait}
     else:
         own["path"] = entry["path"].replace(TRAIT, trait)
-    return own | {"label": trait}
+    own["label"] = trait
+    return own
 
 
-def is_multivariable(study: Study) -> bool:
+def is_multivariable(study: Row) -> bool:
     """Beside a ready table of one exposure, words with a comma are only its caption."""
     if len(study.exposures) < 2:
         return False
@@ -272,8 +283,8 @@ def is_multivariable(study: Study) -> bool:
     return True
 
 
-def multivariable_faults(study: Study, datasets: Datasets) -> Iterator[tuple[str, str]]:
-    """The cause and the remedy of each."""
+def multivariable_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
+    """Yield the cause and the remedy of each fault."""
     name = f"study '{study.study}'"
     if not is_multivariable(study):
         if len(study.selections) > 1 and not study.instruments:

@@ -1,177 +1,161 @@
-"""Everything that a project's configuration says, checked as a whole."""
+"""A project's checked configuration, and the specification and presentation of each row."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, cast
 
 from mrflow.download.source import Source
-from mrflow.entries import FileEntry
+from mrflow.entries import (
+    DatasetEntry,
+    DepositEntry,
+    Description,
+    FileEntry,
+    PanelEntry,
+    Reading,
+    Settings,
+)
 from mrflow.errors import ConfigurationError
 from mrflow.files.catalog_meta import meta_file
-from mrflow.project.configuration import DEFAULT_PANEL, Entry, read_configuration
-from mrflow.project.design import Study, families_of, is_family, is_multivariable
-from mrflow.project.shipped import ROOT
-from mrflow.terms import CHOICES
-
-_READING_KEYS = (
-    "member",
-    "format",
-    "columns",
-    "build",
-    "scale",
-    "n",
-    "n_cases",
-    "n_controls",
-    "where",
-    "traits",
-)
+from mrflow.project.configuration import DEFAULT_PANEL, Configuration, read_configuration
+from mrflow.project.design import Row, families_of, is_family, is_multivariable
+from mrflow.specification import Origin, Presentation, Specification, StudyKind
+from mrflow.terms import CHOICES, CORRECTED
 
 
 @dataclass(frozen=True)
 class Project:
-    settings: Entry
-    datasets: dict[str, Entry]
-    rows: dict[str, Study]  # Of the design: studies, multivariable studies and screens.
-    deposits: dict[str, Entry]
+    settings: Settings
+    datasets: dict[str, DatasetEntry]
+    rows: dict[str, Row]
+    deposits: dict[str, DepositEntry]
+    # These rows have another method than the corrected one as their main estimate.
+    primary_methods: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def load(cls, config: Mapping[str, Any]) -> Self:
         found = read_configuration(config)
         if found.problems:
             raise ConfigurationError(found.problems)
+        return cls.of(found)
+
+    @classmethod
+    def of(cls, found: Configuration) -> Self:
         return cls(found.settings, found.datasets, found.studies, found.deposits)
 
-    @cached_property
-    def screens(self) -> dict[str, Study]:
-        return {name: row for name, row in self.rows.items() if families_of(row, self.datasets)}
+    # Rows
 
     @cached_property
-    def studies(self) -> dict[str, Study]:
-        """Those of one exposure and one outcome."""
-        others = self.screens | self.multivariable
-        return {name: row for name, row in self.rows.items() if name not in others}
+    def specifications(self) -> dict[str, Specification]:
+        return {name: self._specification(row) for name, row in self.rows.items()}
 
-    @cached_property
-    def multivariable(self) -> dict[str, Study]:
-        return {name: row for name, row in self.rows.items() if is_multivariable(row)}
+    def rows_of(self, *kinds: StudyKind) -> list[str]:
+        """Return the names of the rows of each kind in turn."""
+        every = self.specifications
+        return [name for kind in kinds for name in every if every[name].kind is kind]
 
-    def for_route(self, route: str) -> "Project":
-        """The project with only the studies that the route can make."""
-        if route == "gwas":
-            return self
-        studies = {
-            name: study
-            for name, study in self.rows.items()
-            if name not in self.screens
-            and (study.published if route == "published" else study.datasets)
+    def _specification(self, row: Row) -> Specification:
+        def setting(key: str) -> Any:
+            own = getattr(row, key)
+            return cast(Mapping[str, Any], self.settings)[key] if own is None else own
+
+        exposures, selections = row.exposures, row.selections
+        if not is_multivariable(row):  # Beside a ready table, a cell with a comma is one caption.
+            exposures, selections = [row.exposure or "exposure"], [*filter(None, [row.selection])]
+        families = families_of(row, self.datasets)
+        declared = {name: self.datasets[name].get("ancestry") for name in row.datasets}
+        return Specification(
+            tuple(exposures),
+            row.outcome or "outcome",
+            tuple(selections),
+            row.exclude,
+            origin=Origin.TABLE if row.instruments else Origin.GWAS,
+            family_roles=tuple(families),
+            exclude_p=self.settings["exclude_p"],
+            r2=row.r2 or self.settings["clump"]["r2"],
+            kb=row.kb or self.settings["clump"]["kb"],
+            **{key: setting(key) for key in ("palindromes", "error_correlation", *CHOICES)},
+            panel_build=self.panels[self.panel_name(row.study)]["build"],
+            ancestries={name: ancestry for name, ancestry in declared.items() if ancestry},
+            measures_overlap=setting("correct") == "auto",
+            may_split=not families,
+            primary=self.primary_methods.get(row.study, CORRECTED),
+            tukey=self.settings["tukey"],
+            resamples=self.settings["resamples"],
+            seed=self.settings["seed"],
+        )
+
+    def presentation(self, name: str) -> Presentation:
+        row, specification = self.rows[name], self.specifications[name]
+        named = [*specification.selections, *specification.exclude]
+        named += specification.exposures if row.exposure else ()
+        named += [row.outcome] if row.outcome else []
+        entries = {dataset: self.datasets.get(dataset, {}) for dataset in named}
+        exposure, outcome = (self.datasets.get(it or "", {}) for it in (row.exposure, row.outcome))
+        is_one_trait = "trait" in outcome and outcome["trait"] == exposure.get("trait")
+        return Presentation(
+            row.label or name,
+            labels={dataset: self.label(dataset) for dataset in entries},
+            units={dataset: entry["unit"] for dataset, entry in entries.items() if "unit" in entry},
+            scale="continuous" if is_one_trait else outcome.get("scale"),
+            panel=self.panels[self.panel_name(name)].get("label", Presentation.panel),
+        )
+
+    def panel_name(self, row: str) -> str:
+        return self.rows[row].panel or DEFAULT_PANEL
+
+    def chains(self, row: str) -> dict[str, FileEntry]:
+        """Return the chain for each dataset that states another build than the row's panel."""
+        target = self.panels[self.panel_name(row)]["build"]
+        builds = {name: self.datasets[name].get("build") for name in self.rows[row].datasets}
+        chains = self.chains_to(target)
+        return {name: chains[build] for name, build in builds.items() if build in chains}
+
+    def chains_to(self, target: str) -> dict[str, FileEntry]:
+        """Return the chains that lead to a build, by the build that they lead from."""
+        builds = {name: name.split("_to_") for name in self.settings["chains"]}
+        return {
+            start: self.settings["chains"][name]
+            for name, (start, end) in builds.items()
+            if end == target
         }
-        if route == "demo" and not studies:
-            files = {"studies": "studies.tsv", "datasets": "datasets.yaml", "paper": "paper"}
-            return Project.load(
-                self.settings | {key: str(ROOT / "config" / name) for key, name in files.items()}
-            )
-        return replace(self, rows=studies)
 
-    @cached_property
-    def used_datasets(self) -> list[str]:
-        used = {name for study in self.rows.values() for name in study.datasets}
+    # Datasets
+
+    def datasets_of(self, rows: list[str]) -> list[str]:
+        """Return the datasets that these rows read, in the order of datasets.yaml."""
+        used = {name for row in rows for name in self.rows[row].datasets}
         return [name for name in self.datasets if name in used]
 
     @cached_property
-    def panels(self) -> dict[str, Entry]:
+    def used_datasets(self) -> list[str]:
+        return self.datasets_of(list(self.rows))
+
+    @cached_property
+    def panels(self) -> dict[str, PanelEntry]:
         return {DEFAULT_PANEL: self.settings["panel"]} | self.settings["panels"]
 
-    def panel_name(self, study: str) -> str:
-        return self.rows[study].panel or DEFAULT_PANEL
+    def reading(self, dataset: str) -> Reading:
+        return cast(Reading, self._part(dataset, Reading.__annotations__))
 
-    def reading(self, dataset: str) -> Entry:
-        """The part of a dataset's entry that decides how it is parsed."""
-        return {key: value for key, value in self.datasets[dataset].items() if key in _READING_KEYS}
+    def description(self, dataset: str) -> Description:
+        return cast(Description, self._part(dataset, Description.__annotations__))
 
-    def setting(self, study: str, key: str) -> Any:
-        """A study's own, or else the project's."""
-        own = getattr(self.rows[study], key)
-        return self.settings[key] if own is None else own
+    def file_entry(self, dataset: str) -> DatasetEntry:
+        """Return the keys that say where a dataset's files are, and how they are read."""
+        keys = DatasetEntry.__annotations__.keys() - Description.__annotations__.keys()
+        return cast(DatasetEntry, self._part(dataset, keys))
 
-    def recipe(self, name: str) -> Entry:
-        """What decides a study's instruments."""
-        study, settings = self.rows[name], self.settings
-        return {
-            "selection": study.selection,
-            "exposure": study.exposure,
-            "outcome": study.outcome,
-            "exclude": study.exclude,
-            "exclude_p": settings["exclude_p"],
-            **{key: self.setting(name, key) for key in ("palindromes", *CHOICES)},
-            "r2": study.r2 or settings["clump"]["r2"],
-            "kb": study.kb or settings["clump"]["kb"],
-            "panel_build": self.panels[self.panel_name(name)]["build"],
-            "ancestries": {
-                dataset: self.datasets[dataset]["ancestry"]
-                for dataset in study.datasets
-                if "ancestry" in self.datasets[dataset]
-            },
-        }
-
-    def correction(self, name: str) -> Entry:
-        """What decides how a study's overlap is allowed for."""
-        return {
-            "is_measured": self.setting(name, "correct") == "auto",
-            "error_correlation": self.setting(name, "error_correlation"),
-        }
-
-    def describe(self, name: str) -> Entry:
-        """What tables, figures and the methods paragraph say about a study."""
-        study = self.rows[name]
-        exposure, outcome = (
-            self.datasets.get(str(role), {}) for role in (study.exposure, study.outcome)
-        )
-        same_trait = "trait" in outcome and outcome["trait"] == exposure.get("trait")
-        roles = {"selection": [study.selection], "exposure": [study.exposure]}
-        if name in self.multivariable:
-            roles = {"selection": [*study.selections], "exposure": [*study.exposures]}
-        labels = {
-            role: ", ".join(map(self.label, filter(None, names)))
-            for role, names in (roles | {"outcome": [study.outcome]}).items()
-        }
-        exposures = list(filter(None, roles["exposure"]))
-        return self.recipe(name) | {
-            **self.correction(name),
-            "label": study.label or name,
-            "labels": {role: label for role, label in labels.items() if label},
-            "exposures": {it: self.label(it) for it in exposures if name in self.multivariable},
-            "units": {it: self.unit(it) for it in [*exposures, str(study.outcome)]},
-            "exclude_labels": [self.label(dataset) for dataset in study.exclude],
-            "scale": "continuous" if same_trait else outcome.get("scale"),
-            "conventional": study.selection is None and not study.instruments,
-            "ready": bool(study.instruments),
-            "panel": self.panels[self.panel_name(name)].get(
-                "label", "the supplied reference panel"
-            ),
-        }
+    def _part(self, dataset: str, keys: Container[str]) -> dict[str, object]:
+        return {key: value for key, value in sorted(self.datasets[dataset].items()) if key in keys}
 
     def label(self, dataset: str) -> str:
         return self.datasets.get(dataset, {}).get("label", dataset)
 
-    def unit(self, dataset: str) -> str | None:
-        return self.datasets.get(dataset, {}).get("unit")
-
-    def chains(self, study: str) -> dict[str, Entry]:
-        """The chain file for each dataset that states another build than the study's panel."""
-        target = self.panels[self.panel_name(study)]["build"]
-        keys = {
-            name: f"{self.datasets[name].get('build')}_to_{target}"
-            for name in self.rows[study].datasets
-        }
-        return {
-            name: chain for name, key in keys.items() if (chain := self.settings["chains"].get(key))
-        }
-
     def has_catalog_build(self, dataset: str) -> bool:
-        """Whether only the GWAS Catalog's metadata can state its build."""
+        """True if only the GWAS Catalog's metadata can state its build."""
         entry = self.datasets[dataset]
         if "build" in entry or is_family(entry):
             return False
@@ -179,9 +163,11 @@ class Project:
             return meta_file(Path(entry["path"]).expanduser()).is_file()
         return "url" not in entry
 
-    def remote_entries(self) -> Iterator[tuple[str, Entry]]:
-        """Each file that the configuration could download, under the name that messages use."""
-        named: list[tuple[str, Entry | None]]
+    # Downloads
+
+    def remote_entries(self) -> Iterator[tuple[str, FileEntry]]:
+        """Yield each file that the configuration could download, with its name in messages."""
+        named: list[tuple[str, FileEntry | None]]
         named = [(name, self.datasets[name]) for name in (*self.used_datasets, *self.datasets)]
         named += [(f"{name}_rsids", entry.get("rsids")) for name, entry in self.datasets.items()]
         named += [
@@ -194,7 +180,7 @@ class Project:
 
     @cached_property
     def sources(self) -> dict[str, Source]:
-        """By key. Entries with one first address are one download."""
+        """The downloads, by key. Entries with the same first address are one download."""
         sources: dict[str, Source] = {}
         for name, entry in self.remote_entries():
             source = Source.of(name, cast(FileEntry, entry))

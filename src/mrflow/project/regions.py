@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from mrflow.terms import CHROMOSOME_SPAN
 
-# The extended MHC, which lies within these limits on both builds.
+# The extended MHC lies within these limits on both builds.
 MHC = "6:25000000-34000000"
 REGION_FORM = "Write CHROM:START-END, such as 1:55000000-56000000, with no space inside it."
 _LETTERS = {"X": 23, "Y": 24, "XY": 25, "MT": 26}
@@ -16,7 +16,7 @@ _MEANT_AS_REGION = re.compile(r"(?i)(chr)?(\d+|X|Y):[^:]*([-–]|\.\.)[^:ACGT]*"
 
 
 class Region(NamedTuple):
-    """Both ends are included."""
+    """A stretch of one chromosome, with both ends included."""
 
     chrom: int
     start: int
@@ -32,7 +32,7 @@ class Region(NamedTuple):
 
 
 class MalformedRegion(ValueError):
-    """Its text is the cause."""
+    """A region cannot be understood. The caller adds the file and the remedy."""
 
 
 def parse_region(text: str) -> Region:
@@ -52,7 +52,7 @@ def parse_regions(text: str) -> list[Region]:
 
 
 def parse_drop(text: str) -> tuple[list[str], list[Region]]:
-    """The IDs, and the regions."""
+    """Return the IDs and the regions that `drop` lists."""
     ids, regions = [], []
     for word in dict.fromkeys(_words(text)):
         if word.upper() == "MHC" or _MEANT_AS_REGION.fullmatch(word):
@@ -63,7 +63,7 @@ def parse_drop(text: str) -> tuple[list[str], list[Region]]:
 
 
 def region_faults(entry: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """The key and the cause of each fault in a row's, or the settings', `region` and `drop`."""
+    """Yield the key and the cause of each fault in the `region` and `drop` of a row or settings."""
     for key, parse in (("region", parse_regions), ("drop", parse_drop)):
         try:
             parse(entry.get(key) or "")
@@ -72,7 +72,7 @@ def region_faults(entry: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def intersection(first: str | None, second: str | None) -> str | None:
-    """Of two lists of regions. None stands for the whole genome."""
+    """Return what two lists of regions share. None stands for the whole genome."""
     if first is None or second is None:
         return second if first is None else first
     shared = (

@@ -25,12 +25,12 @@ def load_schema(name: str) -> dict[str, Any]:
 
 
 class Fault(NamedTuple):
-    keys: tuple[str, ...]  # Where it is. For a misspelt key, the key that was meant.
+    keys: tuple[str, ...]  # They lead to the faulty value, or to the key that was meant.
     error: InputError
 
 
 def validated(data: Any, schema_name: str, file: Path | str, place: str = "") -> dict[str, Any]:
-    """`data`, typed and with its defaults filled. `place` says where it is in the file."""
+    """Return `data`, typed and with its defaults. `place` says where it is in the file."""
     data, faults = with_faults(data, schema_name, file, place)
     if faults:
         raise ConfigurationError([fault.error for fault in faults])
@@ -40,9 +40,9 @@ def validated(data: Any, schema_name: str, file: Path | str, place: str = "") ->
 def with_faults(
     data: Any, schema_name: str, file: Path | str, place: str = ""
 ) -> tuple[Any, list[Fault]]:
-    """As `validated`, but its faults are returned: one for each key."""
+    """Do as `validated` does, but return the faults, one for each key."""
     schema = load_schema(schema_name)
-    data = _completed(data, schema)
+    data = _with_types_and_defaults(data, schema)
     faults: list[Fault] = []
     faulty_values = set()
     for error in Draft202012Validator(schema).iter_errors(data):
@@ -59,7 +59,7 @@ def with_faults(
 
 
 def read_yaml(path: Path, problems: list[InputError]) -> dict[str, Any]:
-    """A mapping with every value as text, so that `no` and `2010` stay names.
+    """Return a mapping with every value as text, so that `no` and `2010` stay names.
 
     Repeated keys are added to `problems`. A file that cannot be read at all raises.
     """
@@ -88,7 +88,7 @@ def yaml_error(path: Path, error: Exception) -> InputError:
 class _TextLoader(yaml.BaseLoader):
     def __init__(self, text: str) -> None:
         super().__init__(text)
-        self.repeats: list[tuple[int, str]] = []  # Line and key.
+        self.repeats: list[tuple[int, str]] = []  # Each is a line and a key.
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
         seen = []
@@ -99,14 +99,16 @@ class _TextLoader(yaml.BaseLoader):
         return super().construct_mapping(node, deep)
 
 
-def _completed(value: Any, schema: Mapping[str, Any]) -> Any:
+def _with_types_and_defaults(value: Any, schema: Mapping[str, Any]) -> Any:
     types = schema.get("type", [])
     types = [types] if isinstance(types, str) else types
     if "null" in types and (
         value is False or str(value).lower() in ("", "null", "none", "~", "false")
     ):
         return None
-    if "no" in schema.get("enum", ()) and str(value).lower() == "false":  # As YAML reads `no`.
+    if (
+        "no" in schema.get("enum", ()) and str(value).lower() == "false"
+    ):  # YAML reads `no` as false.
         return "no"
     if isinstance(value, Mapping):
         known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
@@ -114,13 +116,13 @@ def _completed(value: Any, schema: Mapping[str, Any]) -> Any:
             key: copy.deepcopy(spec["default"]) for key, spec in known.items() if "default" in spec
         }
         return {
-            str(key): _completed(item, known.get(key, others))
+            str(key): _with_types_and_defaults(item, known.get(key, others))
             for key, item in (defaults | dict(value)).items()
         }
-    if isinstance(value, list) and {"string", "null"} == set(types):  # Words, as `drop` has.
+    if isinstance(value, list) and {"string", "null"} == set(types):  # `drop` may be a list.
         return " ".join(map(str, value)) or None
     if isinstance(value, list):
-        return [_completed(item, schema.get("items", {})) for item in value]
+        return [_with_types_and_defaults(item, schema.get("items", {})) for item in value]
     if "string" in types and isinstance(value, int | float | Path):
         return str(value)
     return _from_text(value, types, schema.get("enum", ())) if isinstance(value, str) else value
@@ -149,7 +151,7 @@ def _unknown_keys(
 
 
 def _meant_keys(error: ValidationError) -> dict[str, str | None]:
-    """Each unknown key of the mapping, and the known one that it is like."""
+    """Return each unknown key of the mapping, with the known one that it is like."""
     schema: Any = error.schema
     given: Any = error.instance
     known = schema["properties"]
@@ -157,7 +159,7 @@ def _meant_keys(error: ValidationError) -> dict[str, str | None]:
 
 
 def _is_only_misspelt(error: ValidationError) -> bool:
-    """Whether a required key is missing because of a misspelling, which is reported itself."""
+    """True if a required key is missing because of a misspelling, which is reported itself."""
     rule: Any = error.validator_value
     if error.validator == "anyOf":
         rule = [option["required"][0] for option in rule]

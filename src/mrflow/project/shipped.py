@@ -1,10 +1,7 @@
-"""The workflow files that come with the package, and the code's own identity."""
+"""The workflow files that come with the package, and the new projects that use them."""
 
-import hashlib
-from functools import cache
 from pathlib import Path
 
-from mrflow import __version__
 from mrflow.errors import InputError
 
 _PACKAGE = Path(__file__).parents[1]
@@ -13,23 +10,8 @@ ROOT = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE
 
 
 def snakefile() -> str:
-    """The path of the installed workflow's Snakefile, for `include:` or `module`."""
+    """Return the path of the installed workflow's Snakefile, for `include:` or `module`."""
     return str(ROOT / "Snakefile")
-
-
-@cache
-def code_fingerprint(*folders: str) -> str:
-    """Changes with the release and with the code in `folders` or beneath every stage.
-
-    Snakemake does not see edits to imported code, so rules take this as a parameter.
-    """
-    files = [_PACKAGE / name for name in ("compiled.py", "terms.py", "variants.py")]
-    files += [file for name in ("files", *folders) for file in sorted((_PACKAGE / name).rglob("*"))]
-    digest = hashlib.sha256()
-    for file in files:
-        if file.suffix in (".py", ".html", ".css", ".js", ".yaml"):
-            digest.update(file.read_bytes())
-    return f"{__version__}+{digest.hexdigest()[:12]}"
 
 
 _SNAKEFILE = """import mrflow
@@ -68,7 +50,7 @@ clump: {r2: 0.001, kb: 10000}
 
 
 def init_project(folder: Path, *, paper: bool) -> None:
-    """Nothing is written if any file would be overwritten."""
+    """Write a new project. Nothing is written if any file would be overwritten."""
     copied = [*(ROOT / "profiles").rglob("*.yaml"), ROOT / "config" / "README.md"]
     if paper:
         copied += [file for file in (ROOT / "config").rglob("*") if file.is_file()]

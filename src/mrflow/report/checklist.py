@@ -1,22 +1,20 @@
 """The STROBE-MR checklist, filled in as far as a run can."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from importlib import resources
-from typing import Any
 
 import polars as pl
 import yaml
 
-from mrflow.analysis.results import StudyResults
-from mrflow.analysis.route_results import RouteResults
-from mrflow.report import checklist_facts as facts
+from mrflow.entries import DatasetEntry
 from mrflow.report import words
-from mrflow.report.accounts import Account
+from mrflow.report.accounts.base import Account
+from mrflow.report.study import RouteResults
+from mrflow.schemas import TEXT, schema
+from mrflow.specification import StudyKind
 
-CHECKLIST = pl.Schema(
-    dict.fromkeys(("item", "topic", "status", "from_the_run", "for_the_author"), pl.String)
-)
-_MOST_SPELT_OUT = 4  # With more studies, an item points to the workbook.
+_COLUMNS = schema(("item topic status from_the_run for_the_author", TEXT))
+_MOST_SPELT_OUT, _MOST_NAMED = 4, 6  # With more studies, or more traits, an item only counts them.
 _STANDING = {
     "assumptions": "Each instrument is taken to be associated with the exposure, to share no cause "
     "with the outcome, and to affect it only through the exposure, or the exposures of its study. "
@@ -28,15 +26,20 @@ _STANDING = {
     "missing": "A variant with no usable effect in a GWAS was left out, unless the methods name a "
     "proxy for it. Nothing was imputed. funnel.tsv counts the variants lost at each step.",
 }
+# Where there are too many studies to spell out, each fact is to be found in one of these places.
+_PLACES = {
+    "the sheet Findings of supplement.xlsx": ("methods", "answers", "doubts", "units", "checks"),
+    "the sheet Instruments of supplement.xlsx": ("sizes", "instruments"),
+    "the sheet Funnel of supplement.xlsx": ("exclusions",),
+    "the sheet Estimates of supplement.xlsx": ("comparators", "agreement"),
+    "the sheet Overlap of supplement.xlsx": ("overlap",),
+    "the sheet Sensitivity of supplement.xlsx": ("tests", "direction"),
+    "the folder figures/studies": ("plots", "further_plots"),
+}
 
 
-def strobe_checklist(
-    results: RouteResults,
-    accounts: Mapping[str, Account],
-    datasets: Mapping[str, Mapping[str, Any]],
-    provenance: Mapping[str, Any],
-) -> pl.DataFrame:
-    known = _STANDING | _of_run(results, datasets, provenance) | _of_rows(results, accounts)
+def strobe_checklist(results: RouteResults, accounts: Sequence[Account]) -> pl.DataFrame:
+    known = _STANDING | _of_run(results) | _of_rows(accounts)
     items = resources.files("mrflow.report").joinpath("templates/strobe_mr.yaml").read_text("utf-8")
     rows = []
     for item in yaml.safe_load(items):
@@ -44,63 +47,68 @@ def strobe_checklist(
         if not found and not left:
             left = "The run has nothing to say of this. Supply it, or say why it is absent."
         status = "open" if not found else "partly filled" if left else "filled"
-        if found and results.simulated:
+        if found and results.is_simulated:
             found = f"{words.SIMULATED}. {found}"
         rows.append((item["item"], item["topic"], status, found or None, left))
-    return pl.DataFrame(rows, CHECKLIST, orient="row")
+    return pl.DataFrame(rows, _COLUMNS, orient="row")
 
 
-def _of_run(
-    results: RouteResults, datasets: Mapping[str, Mapping[str, Any]], provenance: Mapping[str, Any]
-) -> dict[str, str]:
-    exposures, outcomes = (facts.traits(results, role) for role in ("exposure", "outcome"))
-    versions = ", ".join(f"{name} {it}" for name, it in provenance["versions"].items())
-    rows = words.counted(len(results.about), "row")
+def _of_run(results: RouteResults) -> dict[str, str]:
+    studies, provenance = results.rows.values(), results.provenance
+    exposures = _traits(
+        [it for study in studies for it in study.exposure_labels.values()], "exposure"
+    )
+    outcomes = _traits([study.label_of("outcome") for study in studies], "outcome")
+    versions = ", ".join(f"{name} {version}" for name, version in provenance.versions.items())
+    rows = words.counted(len(studies), "row")
     multiplicity = f"The design has {rows}, and p-values are not adjusted across rows."
-    if results.screens:
+    if results.of_kind(StudyKind.SCREEN):
         multiplicity += " Within a screen, q-values are Benjamini and Hochberg's."
     return {
         "title": f"Draft: The effect of {exposures} on {outcomes}: a Mendelian randomization study",
         "aims": f"To estimate the causal effect of {exposures} on {outcomes}.",
-        "sources": facts.sources(datasets),
+        "sources": _sources(provenance.datasets),
         "multiplicity": multiplicity,
         "software": f"{versions}. provenance.json has every setting.",
         "availability": f"provenance.json has the address or path, and the SHA-256, of each of the "
-        f"{len(provenance['inputs']):,} input files. The instruments are in supplement.xlsx.",
+        f"{len(provenance.inputs):,} input files. The instruments are in supplement.xlsx.",
     }
 
 
-def _of_rows(results: RouteResults, accounts: Mapping[str, Account]) -> dict[str, str]:
-    def told(texts: Iterable[tuple[str, str]], where: str) -> str:
-        said = [(label, text) for label, text in texts if text]
+def _traits(labels: list[str], role: str) -> str:
+    names = list(dict.fromkeys(labels))
+    return words.listed(names) if len(names) <= _MOST_NAMED else f"{len(names):,} {role}s"
+
+
+def _sources(datasets: Mapping[str, DatasetEntry]) -> str:
+    if len(datasets) > _MOST_NAMED:
+        return f"Summary statistics of the {len(datasets):,} GWAS in the sheet Datasets."
+    described = []
+    for name, entry in datasets.items():
+        known = entry.get("citation"), entry.get("accession"), entry.get("ancestry")
+        brackets = f" ({', '.join(filter(None, known))})" if any(known) else ""
+        described.append(entry.get("label", name) + brackets)
+    return f"Summary statistics of {words.listed(described)}." if described else ""
+
+
+def _of_rows(accounts: Sequence[Account]) -> dict[str, str]:
+    facts = [
+        account.checklist_facts()
+        | {
+            "methods": account.methods(),
+            "answers": " ".join(account.answers()),
+            "doubts": " ".join([*account.warnings(), *account.doubts()]),
+        }
+        for account in accounts
+    ]
+
+    def told(key: str, place: str) -> str:
+        said = [
+            (it.label, own[key]) for it, own in zip(accounts, facts, strict=True) if own.get(key)
+        ]
         if len(said) > _MOST_SPELT_OUT:
-            return f"For each of the {len(said):,} studies, see {where}."
+            return f"For each of the {len(said):,} studies, see {place}."
         return " ".join(f"{label}: {text}" if len(accounts) > 1 else text for label, text in said)
 
-    def each(fact: Callable[[StudyResults], str], where: str) -> str:
-        studies = (study for study in results.in_full.values() if study.failure is None)
-        return told(((study.label, fact(study)) for study in studies), where)
-
-    def sheet(name: str) -> str:
-        return f"the sheet {name} of supplement.xlsx"
-
-    findings, rows = sheet("Findings"), accounts.values()
-    methods = told(((it.label, it.methods) for it in rows), findings)
-    return {
-        "methods": methods,
-        "estimator": "The methods under item 4c name it." if methods else "",
-        "answers": told(((it.label, " ".join(it.answers)) for it in rows), findings),
-        "doubts": told(((it.label, " ".join([*it.warnings, *it.doubts])) for it in rows), findings),
-        "sizes": each(facts.sizes, sheet("Instruments")),
-        "exclusions": each(facts.exclusions, sheet("Funnel")),
-        "units": each(facts.units, findings),
-        "checks": each(facts.checks, findings),
-        "comparators": each(facts.comparators, sheet("Estimates")),
-        "overlap": each(facts.overlap, sheet("Overlap")),
-        "instruments": each(facts.instruments, sheet("Instruments")),
-        "tests": each(facts.tests, sheet("Sensitivity")),
-        "agreement": each(facts.estimates, sheet("Estimates")),
-        "direction": each(facts.direction, sheet("Sensitivity")),
-        "plots": each(facts.plots, "the folder figures/studies"),
-        "further_plots": each(facts.further_plots, "the folder figures/studies"),
-    }
+    known = {key: told(key, place) for place, keys in _PLACES.items() for key in keys}
+    return known | {"estimator": "The methods under item 4c name it." if known["methods"] else ""}

@@ -1,22 +1,19 @@
 """Installed fonts for the characters that matplotlib's own font lacks."""
 
 import re
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
-
-from mrflow.analysis.route_results import RouteResults
 
 # Latin, common Greek and Cyrillic, and mrflow's own signs need no look at any font.
 _SURELY_DRAWN = re.compile(r"[\s!-~¡-ſΑ-Ρ΄Σ-ώЀ-џ–—‘’“”†…₀-₉⁰⁴-⁹⁻−≠≤≥]")
 
 
 class Cover(NamedTuple):
-    files: list[str]  # Of the further fonts that are needed.
-    missing: str  # The characters that no font has.
+    files: list[str]  # These are the further fonts that are needed.
+    missing: str  # No font has these characters.
 
 
-def cover(text: str) -> Cover:
+def fonts_for(text: str) -> Cover:
     wanted, files = set(filter(str.isprintable, _SURELY_DRAWN.sub("", text))), []
     for file in _font_files() if wanted else ():
         if found := {mark for mark in wanted if ord(mark) in _characters(file)}:
@@ -27,25 +24,9 @@ def cover(text: str) -> Cover:
     return Cover([file for file in files if file != _font_files()[0]], "".join(sorted(wanted)))
 
 
-def font_warnings(results: RouteResults) -> Iterator[tuple[str, str, str]]:
-    """Rows for warnings.tsv."""
-    for name, about in results.about.items():
-        texts = [about["label"], *about["labels"].values()]
-        if screen := results.screens.get(name):
-            texts += map(screen.label_of, screen.discoveries.rows(named=True))
-        if missing := cover("".join(texts)).missing:
-            yield (
-                name,
-                "font",
-                f"No installed font has the characters {missing[:20]}, so figures may "
-                "show boxes for them. Install one that does, such as Noto Sans CJK, then delete "
-                f"{results.folder} and run again. No number is affected.",
-            )
-
-
 @cache
 def _font_files() -> list[str]:
-    """matplotlib's own first. Its list of the others may be older than the last one installed."""
+    """List the fonts afresh, with matplotlib's own first. Its cache may lack the newest."""
     from matplotlib import font_manager
 
     def oddness(file: str) -> tuple[bool, bool, str]:

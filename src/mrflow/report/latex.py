@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from mrflow.report.table import Cell, Table
+from mrflow.report.blocks import Cell, Table
 
+_MATH = "alpha beta gamma delta mu sigma tau psi times pm le ge ne"
 _SYMBOLS = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
     **{mark: f"{{{mark}}}" for mark in "[]*"},  # After a row's \\ these would be its options.
@@ -23,28 +24,7 @@ _SYMBOLS = {
     "²": "$^2$",
     "₁": "$_1$",
     "₂": "$_2$",
-    **{
-        mark: f"$\\{name}$"
-        for mark, name in zip(
-            "αβγδμστψ×±≤≥≠",
-            [
-                "alpha",
-                "beta",
-                "gamma",
-                "delta",
-                "mu",
-                "sigma",
-                "tau",
-                "psi",
-                "times",
-                "pm",
-                "le",
-                "ge",
-                "ne",
-            ],
-            strict=True,
-        )
-    },
+    **{mark: f"$\\{name}$" for mark, name in zip("αβγδμστψ×±≤≥≠", _MATH.split(), strict=True)},
 }
 _MORE_LETTERS = "ĂăĄąĆćČčĎďĘęĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŢţŤťŮůŰűŹźŻżŽž"
 
@@ -61,9 +41,9 @@ _SHRINK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!
 _ROWS_PER_PAGE = 55
 
 
-def latex_document(table: Table) -> str:
+def latex_document(table: Table, *, is_simulated: bool = False) -> str:
     columns = "l" * table.text_columns + "c" * (len(table.header) - table.text_columns)
-    lines = [_PREAMBLE, escape(table.caption), ""]
+    lines = [_PREAMBLE, escape(table.caption(is_simulated=is_simulated)), ""]
     for body in _pages(table):
         tabular = [
             rf"\begin{{tabular}}{{{columns}}}",

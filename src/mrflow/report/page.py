@@ -1,77 +1,95 @@
-"""report.html: one page that needs no network."""
+"""report.html, which needs no network, and the workbook and checklist that go with it."""
 
 import base64
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from mrflow.analysis.results import JointResults, StudyResults
-from mrflow.analysis.route_results import RouteResults
-from mrflow.files.tsv import read_tsv
+from mrflow.files.atomic import write_text
+from mrflow.files.tsv import read_tsv, write_tsv
 from mrflow.report import tables
-from mrflow.report.accounts import Account
-from mrflow.report.comparison import distinct_sets
-from mrflow.report.failures import distinct_failures, failure_heading
+from mrflow.report.accounts.base import Account
+from mrflow.report.accounts.kinds import accounts_of
+from mrflow.report.blocks import Picture, Table
+from mrflow.report.checklist import strobe_checklist
 from mrflow.report.figures.captions import CAPTIONS
-from mrflow.report.methods import REFERENCES
-from mrflow.report.provenance import provenance_tables
-from mrflow.report.screens import screen_section
-from mrflow.report.sections import joint_section, study_section
-from mrflow.report.table import Table
-from mrflow.terms import DRAWINGS
+from mrflow.report.methods import Citations
+from mrflow.report.study import RouteResults
+from mrflow.report.workbook import supplement_sheets, write_workbook
+from mrflow.schemas import LDSC, WARNINGS
 
-# Past this, each study's figures are linked: embedded, 500 studies would make a page of 130 MB.
-MOST_EMBEDDED_STUDIES = 40
-_LISTED_INSTRUMENTS, _FEWEST_LISTED = 3000, 20  # In the whole page, and for any one study.
-_MOST_ANSWERS = 8
-_ROUTES = {
-    "published": "Instruments are those that Zhao, Chen, Wang and Small deposited.",
-    "demo": "Every number and figure on this page comes from simulated data. None is a finding.",
-}
-_NO_LDSC = {
-    "published": "LD score regression is absent: it needs whole GWAS, and this route has only the "
-    "instruments.",
-}
+# Past this, each study's figures are linked. Embedded, 500 studies would make a page of 130 MB.
+_MOST_EMBEDDED_STUDIES = 40
 
 
 @dataclass(frozen=True)
-class Extras:
-    """What a caller adds to the page."""
+class Additions:
+    """What a project adds to the page beyond its studies, as the paper's does."""
 
-    tables: Sequence[Table] = ()
-    figures: Sequence[tuple[str, str]] = ()  # Name and caption.
+    tables: list[Table] = field(default_factory=list)
+    figures: list[Picture] = field(default_factory=list)
+    highlights: list[Table] = field(default_factory=list)  # These tables go with the findings.
     score: str = ""
-    score_tables: Sequence[Table] = ()
-    highlights: Sequence[str] = ()  # The tables that belong with the findings.
+    score_tables: list[Table] = field(default_factory=list)
 
 
-def render_page(
+def write_report(
     results: RouteResults,
-    accounts: Mapping[str, Account],
     *,
-    checklist: pl.DataFrame,
-    datasets: Mapping[str, Mapping[str, Any]],
-    provenance: Mapping[str, Any],
-    has_ldsc: bool,
-    truth: Mapping[str, float | None],
-    extras: Extras,
+    additions: Additions | None = None,
+    truth: Mapping[str, float | None] | None = None,
     failures: Sequence[str] = (),
+    has_ld_score_figure: bool = False,
+) -> None:
+    """`failures` are the messages of the jobs that failed, whether or not a study needed them."""
+    folder, cite = results.folder, Citations()
+    warnings = read_tsv(folder / "warnings.tsv", WARNINGS)
+    accounts = accounts_of(results, warnings, truth or {}, cite)
+    checklist = strobe_checklist(results, accounts)  # It words every method, so all are now cited.
+    write_tsv(checklist, folder / "strobe_mr.tsv")
+    sheets = supplement_sheets(
+        results, accounts, warnings=warnings, checklist=checklist, references=cite.references
+    )
+    write_workbook(sheets, folder / "supplement.xlsx", is_simulated=results.is_simulated)
+
+    additions = additions or Additions()
+    figures, figures_note = list(additions.figures), ""
+    if has_ld_score_figure and read_tsv(folder / "ldsc.tsv", LDSC).height:
+        figures.insert(0, Picture("figures/ld_score.png", CAPTIONS["ld_score"]))
+    elif has_ld_score_figure:
+        figures_note = "LD score regression has no figure, because no pair of GWAS was regressed."
+    page = _render(
+        results,
+        accounts,
+        checklist,
+        failures,
+        additions=additions,
+        figures=figures,
+        figures_note=figures_note,
+        references=cite.references,
+    )
+    write_text(folder / "report.html", page)
+
+
+def _render(
+    results: RouteResults,
+    accounts: Sequence[Account],
+    checklist: pl.DataFrame,
+    failures: Sequence[str],
+    **more: object,
 ) -> str:
-    """`failures` are the route's failure messages, whether or not they belong to a study."""
-    figures, no_ldsc = list(extras.figures), ""
-    if not has_ldsc:
-        no_ldsc = _NO_LDSC.get(results.route, "")
-    elif not read_tsv(results.folder / "ldsc.tsv").height:
-        no_ldsc = "LD score regression has no figure, because no pair of GWAS was regressed."
-    else:
-        figures.insert(0, ("ld_score", CAPTIONS["ld_score"]))
-    studies = results.studies.values()
-    has_own = any(study.about["leads_with_corrected"] for study in studies)
-    summary = tables.summary_table(studies, distinct_sets(studies), corrected=has_own)
+    studies = [account for account in accounts if not account.stands_alone]
+    compared = list(results.univariable.values())
+    summary = tables.summary_table(
+        compared,
+        tables.distinct_sets(compared),
+        shows_corrected=any(study.leads_with_corrected for study in compared),
+    )
+    overview = [summary.without_blanks(), Picture("figures/overview.png", CAPTIONS["overview"])]
+    design = tables.dataset_table(results.provenance.datasets), tables.design_table(results)
     environment = Environment(
         loader=PackageLoader("mrflow.report"),
         autoescape=True,
@@ -80,80 +98,48 @@ def render_page(
         lstrip_blocks=True,
     )
     return environment.get_template("report.html").render(
-        route=results.route,
-        simulated=results.simulated,
-        lead=_ROUTES.get(results.route),
-        failures=distinct_failures(results, failures),
-        failure_heading=failure_heading(results),
-        summary=summary.without_blanks(),
-        overview=(_image(results, "overview"), CAPTIONS["overview"]) if studies else None,
-        screens=[
-            screen_section(screen)
-            | {"volcano": (_image(results, f"screens/{name}/volcano"), CAPTIONS["volcano"])}
-            for name, screen in results.screens.items()
-        ],
-        accounts=accounts,
-        extras=extras,
-        design=[
-            table.without_blanks()
-            for table in (tables.dataset_table(datasets), tables.design_table(results))
-        ],
-        figures=[(_image(results, name), caption) for name, caption in figures],
-        no_ldsc=no_ldsc,
-        studies=[
-            _study(results, study, accounts[name], truth.get(name))
-            for name, study in results.in_full.items()
-        ],
-        alone=len(results.in_full) == 1,
-        embedded=_embeds(results),
+        results=results,
+        studies=studies,
+        warned=[study for study in studies if study.warnings()],
+        standing_alone=[account for account in accounts if account.stands_alone],
+        failures=_studies_by_failure(studies, failures),
+        failure_heading=_failure_heading(studies, accounts),
+        overview=overview if compared else [],
+        design=[table.without_blanks() for table in design],
         checklist=checklist.rows(named=True),
-        references=REFERENCES,
-        provenance=provenance_tables(provenance),
+        provenance=tables.provenance_tables(results.provenance),
+        embeds=len(studies) <= _MOST_EMBEDDED_STUDIES,
+        read_svg=lambda file: (results.folder / file).read_text("utf-8"),
+        embed_png=lambda file: _data_address(results.folder / file),
+        **more,
     )
 
 
-def _study(
-    results: RouteResults, study: StudyResults, account: Account, truth: float | None
-) -> dict[str, Any]:
-    is_joint = isinstance(study, JointResults)
-    is_one_of_few = study.about["leads_with_corrected"] and len(results.studies) <= _MOST_ANSWERS
-    heading = account._asdict() | {
-        "name": study.name,
-        "about": " ".join(study.about["labels"].values()),
-        "failure": study.failure,
-        "leads": study.failure is None and (is_joint or is_one_of_few),
-    }
-    if study.failure is not None:
-        return heading
-    most = max(_LISTED_INSTRUMENTS // len(results.in_full), _FEWEST_LISTED)
-    if isinstance(study, JointResults):
-        section = joint_section(study, most)
-    else:
-        section = study_section(study, truth, most)
-    folder, embed = f"studies/{study.name}", _embeds(results)
-    drawings = {
-        name: {
-            "file": f"figures/{folder}/{name}.svg",
-            "svg": (results.folder / f"figures/{folder}/{name}.svg").read_text("utf-8"),
-            "caption": CAPTIONS[f"joint_{name}" if is_joint else name],
-        }
-        for name in DRAWINGS
-    }
-    figures = [
-        (_image(results, f"{folder}/{it}", embed=embed), CAPTIONS[it]) for it in section.figures
-    ]
-    # A drawing with no marks says only why it has none, which the answer has said.
-    drawn = {name: it for name, it in drawings.items() if "<circle" in it["svg"]}
-    return heading | section._asdict() | {"drawings": drawn, "figures": figures}
+def _data_address(file: Path) -> str:
+    return f"data:image/png;base64,{base64.b64encode(file.read_bytes()).decode()}"
 
 
-def _embeds(results: RouteResults) -> bool:
-    return len(results.in_full) <= MOST_EMBEDDED_STUDIES
+def _studies_by_failure(
+    studies: Sequence[Account], failures: Sequence[str]
+) -> dict[str, list[Account]]:
+    """A failure has no studies if none needed the file, as with supplied LD scores."""
+    found: dict[str, list[Account]] = {}
+    for study in studies:
+        if study.failure is not None:
+            found.setdefault(study.failure, []).append(study)
+    for message in failures:
+        found.setdefault(" ".join(message.split()), [])
+    return found
 
 
-def _image(results: RouteResults, name: str, *, embed: bool = True) -> str:
-    path = Path("figures", f"{name}.png")
-    if not embed:
-        return path.as_posix()
-    encoded = base64.b64encode((results.folder / path).read_bytes())
-    return f"data:image/png;base64,{encoded.decode()}"
+def _failure_heading(studies: Sequence[Account], accounts: Sequence[Account]) -> str:
+    total, failed = len(studies), sum(study.failure is not None for study in studies)
+    if failed == 0 and len(accounts) > total:
+        return "Some work could not be done."
+    if failed == 0:
+        return "Every study was run, but other work could not be done."
+    if total == 1:
+        return "The study could not be run."
+    if failed == total:
+        return f"None of the {total:,} studies could be run."
+    return f"{failed:,} of {total:,} studies could not be run."

@@ -1,167 +1,276 @@
-"""The tables that every project gets."""
+"""The formatted tables that set studies side by side, which every project gets."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import json
+from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import product
+from pathlib import Path
 
-from mrflow.analysis.names import SETS, raps_name
-from mrflow.analysis.results import StudyResults
-from mrflow.analysis.route_results import RouteResults
+import polars as pl
+
+from mrflow.entries import DatasetEntry
+from mrflow.files.atomic import write_text
+from mrflow.files.tsv import write_tsv
 from mrflow.report import words
-from mrflow.report.comparison import sets_within
-from mrflow.report.overlap import overlap_status
-from mrflow.report.sensitivity_table import sensitivity_table
-from mrflow.report.table import BLUE_NOTE, Cell, Table, interval_cell
-from mrflow.terms import FAILED, ROLES
+from mrflow.report.blocks import BLUE_NOTE, Cell, Table, interval_cell
+from mrflow.report.latex import latex_document
+from mrflow.report.study import RouteResults, Study
+from mrflow.results.overlap import Action
+from mrflow.results.provenance import Provenance
+from mrflow.specification import Origin
+from mrflow.terms import FAILED, ROLES, SETS, raps_name
 
-HETEROGENEITY_NOTE = (
-    "The heterogeneity p tests whether residuals vary with instrument strength. "
-    "It is not Cochran's Q."
-)
+STEIGER_TITLE = "Steiger r², exposure vs outcome"
 
 
-def general_tables(results: RouteResults, datasets: Mapping[str, Mapping[str, Any]]) -> list[Table]:
-    studies = list(results.studies.values())
+def general_tables(results: RouteResults) -> list[Table]:
+    studies = list(results.univariable.values())
     return [
-        dataset_table(datasets),
+        dataset_table(results.provenance.datasets),
         design_table(results),
         summary_table(studies),
-        detailed_table("detailed", "Every method on every study.", studies),
+        detailed_table("detailed", "Every method on every study", studies),
         sensitivity_table(studies),
     ]
 
 
-def dataset_table(datasets: Mapping[str, Mapping[str, Any]]) -> Table:
-    table = Table(
-        "datasets",
-        "The GWAS datasets.",
-        ["Phenotype", "Dataset", "Source", "Population", "Sample size"],
-        text_columns=4,
-    )
+def write_tables(tables: Iterable[Table], folder: Path, *, is_simulated: bool) -> None:
+    """Write each as TSV and as LaTeX."""
+    for table in tables:
+        frame = table.frame()
+        if is_simulated:
+            frame = frame.with_columns(data=pl.lit("simulated"))
+        write_tsv(frame, folder / f"{table.name}.tsv")
+        write_text(folder / f"{table.name}.tex", latex_document(table, is_simulated=is_simulated))
+
+
+def distinct_sets(studies: Iterable[Study]) -> Sequence[str]:
+    """Return only `all`, if no study has both significant instruments and others."""
+    is_divided = any(all(study.fit(name).n_snps for name in SETS) for study in studies)
+    return SETS if is_divided else SETS[:1]
+
+
+def _sets_within(name: str, shown: Sequence[str]) -> Sequence[str]:
+    """Where `all` stands alone, it takes in what is computed only for the significant ones."""
+    return ("all", "significant") if len(shown) == 1 else (name,)
+
+
+# What was run
+
+
+def dataset_table(datasets: Mapping[str, DatasetEntry]) -> Table:
+    header = ["Phenotype", "Dataset", "Source", "Population", "Sample size"]
+    table = Table("datasets", "The GWAS datasets", header, text_columns=4)
     for name, entry in datasets.items():
-        size = f"{entry['n']:,}" if "n" in entry else ""
         table.add(
             entry.get("trait", ""),
             entry.get("label", name),
             entry.get("citation", entry.get("accession", "")),
             entry.get("ancestry", ""),
-            size,
+            f"{entry['n']:,}" if "n" in entry else "",
         )
     return table
 
 
 def design_table(results: RouteResults) -> Table:
-    table = Table(
-        "design",
-        "The MR analyses.",
-        ["Study", "Selection", "Exposure", "Outcome", "Unassociated with"],
-        text_columns=5,
-    )
-    for about in results.about.values():
-        otherwise = "(ready instruments)" if about["ready"] else "(the exposure)"
-        table.add(
-            about["label"],
-            *(about["labels"].get(role, otherwise) for role in ROLES),
-            ", ".join(about["exclude_labels"]),
-        )
+    header = ["Study", "Selection", "Exposure", "Outcome", "Unassociated with"]
+    table = Table("design", "The MR analyses", header, text_columns=5)
+    for study in results.rows.values():
+        is_ready = study.specification.origin is Origin.TABLE
+        otherwise = "(ready instruments)" if is_ready else "(the exposure)"
+        roles = (study.label_of(role, otherwise) for role in ROLES)
+        table.add(study.label, *roles, study.label_of("exclude", ""))
     return table
+
+
+def provenance_tables(provenance: Provenance) -> list[Table]:
+    versions = Table("versions", "Software", ["Package", "Version"], text_columns=2)
+    settings = Table("settings", "Settings", ["Setting", "Value"], text_columns=2)
+    rows = Table("rows", "Rows as run", ["Study", "Date", "Row"], text_columns=3)
+    datasets = Table("entries", "Datasets as read", ["Dataset", "Entry"], text_columns=2)
+    inputs = Table("checksums", "Input files", ["Source", "SHA-256", "Bytes"], text_columns=2)
+    as_text = partial(json.dumps, ensure_ascii=False)
+    for name, version in provenance.versions.items():
+        versions.add(name, version)
+    for name, value in provenance.settings.items():
+        settings.add(name, as_text(value))
+    for name, run in provenance.design.items():
+        rows.add(name, run.date, as_text(run.row))
+    for name, entry in provenance.datasets.items():
+        datasets.add(name, as_text(entry))
+    for file in provenance.inputs:
+        inputs.add(file.source, file.sha256, f"{file.bytes:,}")
+    return [versions, settings, rows, datasets, inputs]
+
+
+# The main estimates
+
+
+def overlap_status(study: Study) -> str:
+    """Return the few words that stand beside the corrected estimate."""
+    undone = [overlap for overlap in study.overlaps if overlap.action is Action.NOTHING]
+    if any(overlap.action in (Action.SPLIT, Action.CORRELATED) for overlap in study.overlaps):
+        return "partly corrected" if undone else "corrected"
+    if any(overlap.correlation is None for overlap in undone):
+        return "not measured"
+    return "not corrected" if undone else "none found"
 
 
 def summary_table(
-    studies: Iterable[StudyResults], sets: Sequence[str] = SETS, *, corrected: bool = True
+    studies: Sequence[Study], sets: Sequence[str] = SETS, *, shows_corrected: bool = True
 ) -> Table:
-    studies = list(studies)
-    caption = (
+    title = (
         "RAPS with shrinkage weights, overdispersion and Huber's score (the Wald ratio for one "
-        "SNP), per unit of exposure, with 95% intervals."
+        "SNP), per unit of exposure, with 95% intervals"
+    )
+    note = (
+        f"{BLUE_NOTE} The heterogeneity p tests whether residuals vary with instrument strength. "
+        "It is not Cochran's Q."
     )
     header = ["Study", "Measure"]
-    if corrected:
-        lead = "is the one to quote"
-        if not all(study.about["leads_with_corrected"] for study in studies):
-            lead = "goes beyond the paper, whose studies keep its own method"
-        caption += (
-            " The corrected estimate allows for what sample overlap was found and for few "
-            f"instruments, and {lead}. The later columns are the paper's method."
+    if shows_corrected:
+        role = "is the one to quote"
+        if not all(study.leads_with_corrected for study in studies):
+            role = "goes beyond the paper, whose studies keep its own method"
+        note = (
+            "The corrected estimate allows for what sample overlap was found and for few "
+            f"instruments, and {role}. The later columns are the paper's method. {note}"
         )
         header += ["Overlap", "Corrected", "Its SNPs"]
     header += ["SNPs", *(words.SET_NAMES[name] for name in sets), "Heterogeneity p"]
-    caption += f" {BLUE_NOTE} {HETEROGENEITY_NOTE}"
-    table = Table("results", caption, header, text_columns=3 if corrected else 2)
+    table = Table("results", title, header, note, text_columns=3 if shows_corrected else 2)
     for study in studies:
-        own, papers = _summary_cells(study, sets)
-        table.add(study.label, words.measure_of(study), *(own if corrected else ()), *papers)
-        if study.failure is not None:
-            table.explain_failed()
+        corrected, others = _summary_cells(study, sets)
+        table.add(study.label, study.measure, *(corrected if shows_corrected else ()), *others)
+        table.has_failures |= study.failure is not None
     return table
 
 
-def _summary_cells(study: StudyResults, sets: Sequence[str]) -> tuple[list[Cell], list[Cell]]:
-    """Those of the corrected estimate, and those of the paper's method."""
+def _summary_cells(study: Study, sets: Sequence[str]) -> tuple[list[Cell], list[Cell]]:
+    """Return those of the corrected estimate, and those of RAPS without the correction."""
     if study.failure is not None:
         absent = Cell(words.ABSENT)
         return [absent, Cell(FAILED), absent], [absent, Cell(FAILED, len(sets)), absent]
-    scale, fit = words.scale_named(study.scale), study.corrected()
-    own = [Cell(overlap_status(study)), interval_cell(fit, scale), Cell(str(fit.n_snps))]
-    return own, [
+    scale, fit = study.scale, study.corrected()
+    return [Cell(overlap_status(study)), interval_cell(fit, scale), Cell(str(fit.n_snps))], [
         Cell(str(study.fit("all").n_snps)),
-        *(interval_cell(study.paper_fit(name), scale) for name in sets),
-        Cell(words.p_value(study.value("heterogeneity", "p", weights="mle"))),
+        *(interval_cell(study.uncorrected(name), scale) for name in sets),
+        Cell(words.p_value(study.trend_p("mle"))),
     ]
+
+
+# Every method
 
 
 def detailed_table(
     name: str,
-    caption: str,
-    studies: Iterable[StudyResults],
-    methods: Iterable[str] = tuple(words.METHOD_NAMES),
+    title: str,
+    studies: Iterable[Study],
+    *,
+    methods: Container[str] | None = None,
     sets: Sequence[str] = SETS,
+    note: str = "",
 ) -> Table:
-    """The layout of the paper's appendix."""
-    caption += (
+    """Lay out the studies as Zhao et al.'s appendix does. By default, every comparator is shown."""
+    note += (
         " Entries are slopes (standard errors) on the outcome's own scale, such as log odds. "
         "Significant means p ≤ 5e-8 in the selection GWAS. The last rows are RAPS, by "
         "overdispersion and score; the paper's estimate is shrinkage, τ² ≠ 0 and Huber, on all "
         "SNPs. p₁, σ₁ and σ₂ are its prior, with p₁ NA where that has one component."
     )
-    groups = [Cell(""), *(Cell(words.SET_NAMES[name], 2) for name in sets)]
-    table = Table(name, caption, ["", *list(words.WEIGHT_NAMES.values()) * len(sets)], groups)
+    groups = [Cell(""), *(Cell(words.SET_NAMES[it], 2) for it in sets)]
+    header = ["", *list(words.WEIGHT_NAMES.values()) * len(sets)]
+    table = Table(name, title, header, note.strip(), groups)
 
-    def wide(title: str, texts: Iterable[str]) -> None:
-        table.add(title, *(Cell(text, 2) for text in texts))
+    def add_wide(heading: str, texts: Iterable[str]) -> None:
+        table.add(heading, *(Cell(text, 2) for text in texts))
 
     for study in studies:
         table.section(study.label)
         if study.failure is not None:
             table.add_failed()
             continue
-        wide("SNPs", (str(study.fit(name).n_snps) for name in sets))
-        for title, column in (("p₁", "p1"), ("σ₁", "sigma1"), ("σ₂", "sigma2")):
-            wide(
-                title,
-                (words.number(study.value("priors", column, instruments=name), 2) for name in sets),
-            )
+        add_wide("SNPs", (str(study.fit(it).n_snps) for it in sets))
+        for heading, parameter in (("p₁", "p1"), ("σ₁", "sigma1"), ("σ₂", "sigma2")):
+            add_wide(heading, (words.number(study.prior(parameter, it), 2) for it in sets))
+        for method in study.facts.comparators:
+            if methods is None or method.name in methods:
+                add_wide(method.title, (_with_se(study, it, sets, method.name) for it in sets))
+        table.add("RAPS weights", *header[1:])
         fitted = set(study.table("estimates")["method"])
-        for method in filter(fitted.__contains__, methods):
-            wide(
-                words.METHOD_NAMES[method],
-                (_with_se(study, sets_within(name, sets), method) for name in sets),
-            )
-        table.add("RAPS weights", *table.header[1:])
-        for overdispersion in (False, True):
-            for loss, title in words.LOSS_NAMES.items():
-                variants = [
-                    raps_name(weights, overdispersion, loss) for weights in words.WEIGHT_NAMES
-                ]
-                if fitted.issuperset(variants):
-                    cells = (
-                        _with_se(study, sets_within(name, sets), method)
-                        for name in sets
-                        for method in variants
-                    )
-                    table.add(f"τ² {'≠' if overdispersion else '='} 0, {title}", *cells)
+        for overdispersion, loss in product((False, True), words.LOSS_NAMES):
+            variants = [raps_name(weights, overdispersion, loss) for weights in words.WEIGHT_NAMES]
+            if fitted.issuperset(variants):
+                cells = (_with_se(study, it, sets, variant) for it in sets for variant in variants)
+                table.add(
+                    f"τ² {'≠' if overdispersion else '='} 0, {words.LOSS_NAMES[loss]}", *cells
+                )
     return table
 
 
-def _with_se(study: StudyResults, sets: Sequence[str], method: str) -> str:
-    fits = (study.fit(name, method) for name in sets)
+def _with_se(study: Study, instruments: str, shown: Sequence[str], method: str) -> str:
+    fits = (study.fit(name, method) for name in _sets_within(instruments, shown))
     return next((words.with_se(fit.beta, fit.se) for fit in fits if fit.ok), words.ABSENT)
+
+
+# The tests of the assumptions
+
+
+def sensitivity_table(studies: Iterable[Study], sets: Sequence[str] = SETS) -> Table:
+    table = Table(
+        "sensitivity",
+        "Instrument strength and tests of the assumptions",
+        ["", *(words.SET_NAMES[name] for name in sets)],
+        "The Steiger test asks whether significant instruments explain more of the exposure than "
+        "of the outcome, and needs both sample sizes. MR-PRESSO is of the significant instruments "
+        "too.",
+    )
+    for study in studies:
+        table.section(study.label)
+        if study.failure is not None:
+            table.add_failed()
+            continue
+        columns = [tests_of(study, _sets_within(name, sets)) for name in sets]
+        for title in columns[0]:
+            table.add(title, *(column[title] for column in columns))
+        for title, p in trend_tests(study).items():
+            table.add(title, p, *("" for _ in sets[1:]))
+    return table
+
+
+def trend_tests(study: Study) -> dict[str, str]:
+    return {
+        f"Heterogeneity p ({title} weights)": words.p_value(study.trend_p(weights))
+        for weights, title in words.WEIGHT_NAMES.items()
+    }
+
+
+def tests_of(study: Study, sets: Sequence[str]) -> dict[str, str]:
+    """Return each test's result by its title, from the first of these sets that has it."""
+    found = {
+        (method, quantity): value
+        for name in reversed(sets)
+        for _, instruments, method, quantity, value in study.table("sensitivity").iter_rows()
+        if instruments == name and value is not None
+    }
+
+    def tested(method: str, quantity: str, text: str) -> str:
+        if (method, quantity) not in found:
+            return words.ABSENT
+        values = {name: value for (source, name), value in found.items() if source == method}
+        return f"{text.format(**values)}, {words.p_phrase(values[quantity])}"
+
+    steiger = "REVERSED: {r2_exposure:.2g} < {r2_outcome:.2g}"
+    if found.get(("steiger", "r2_exposure"), 0) > found.get(("steiger", "r2_outcome"), 0):
+        steiger = "{r2_exposure:.2g} > {r2_outcome:.2g}"
+    intercept = "{intercept:.2g} ({intercept_se:.2g})"
+    return {
+        "Mean F": words.number(found.get(("strength", "mean_f")), 1),
+        "I²GX": words.number(found.get(("strength", "i2_gx")), 2),
+        "Cochran's Q": tested("ivw", "q_p", "{q:.1f} on {q_df:.0f} df"),
+        "Egger intercept (SE)": tested("egger", "intercept_p", intercept),
+        STEIGER_TITLE: tested("steiger", "p", steiger),
+        "MR-PRESSO global test": tested("presso", "global_p", "RSS {rss:.1f}"),
+        "MR-PRESSO outliers": words.number(found.get(("presso", "outliers")), 0),
+        "MR-PRESSO distortion": tested("presso", "distortion_p", "{distortion_percent:.1f}%"),
+    }

@@ -1,13 +1,11 @@
-"""How methods, sets and numbers are written for readers."""
+"""How sets, scales and numbers are written for readers."""
 
 import math
 import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from mrflow.analysis.results import Fit, StudyResults
-from mrflow.analysis.route_results import FALSE_DISCOVERY_RATE, ScreenResults
-from mrflow.terms import FAILED
+from mrflow.results.result import Fit
 
 SIMULATED = "Simulated data"
 ABSENT = "NA"
@@ -18,31 +16,22 @@ SET_NAMES = {
 }
 WEIGHT_NAMES = {"mle": "MLE", "shrinkage": "Shrinkage"}
 LOSS_NAMES = {"l2": "identity", "huber": "Huber", "tukey": "Tukey"}
-METHOD_NAMES = {
-    "ivw": "IVW",
-    "ivw_correlated": "IVW, with LD",
-    "divw": "Debiased IVW",
-    "egger": "MR-Egger",
-    "egger_simex": "MR-Egger (SIMEX)",
-    "weighted_median": "Weighted median",
-    "weighted_mode": "Weighted mode",
-    "presso": "MR-PRESSO",
-}
-JOINT_METHOD_NAMES = {"raps": "RAPS", "ivw": "IVW", "egger": "MR-Egger"}
 
 
 class Scale(NamedTuple):
+    """How a slope is shown on one scale of outcome, such as a log odds ratio as an odds ratio."""
+
     name: str
     transform: Callable[[float], float]
     is_ratio: bool = False
     unit: str = ""
 
     def interval(self, fit: Fit) -> str:
-        """Such as 1.19 (1.07, 1.32)."""
+        """Return text such as 1.19 (1.07, 1.32)."""
         return "{} ({}, {})".format(*self.numbers(fit)) if fit.ok else ABSENT
 
     def numbers(self, fit: Fit) -> list[str]:
-        """The estimate and its limits, with enough decimals to tell those apart."""
+        """Return the estimate and its limits, with enough decimals to tell those apart."""
         values = [self.transform(value) for value in (fit.beta, fit.ci_low, fit.ci_high)]
         digits = max(2, 1 - math.floor(math.log10(max(values[2] - values[1], 1e-9))))
         digits = 2 if self.is_ratio and digits == 3 else digits
@@ -69,28 +58,12 @@ def scale_named(name: str | None) -> Scale:
     return _SCALES.get(name or "", SLOPE)
 
 
-def measure_of(study: StudyResults) -> str:
-    """The files of a failed study were not read, so its scale is known only if it was stated."""
-    if study.failure is not None and study.scale is None:
-        return ABSENT
-    return scale_named(study.scale).name
-
-
-def screen_summary(screen: ScreenResults) -> str:
-    status = screen.members["status"]
-    counts = [f"{(status == 'ok').sum():,} of {len(status):,} members have an estimate"]
-    if failed := (status == FAILED).sum():
-        counts.append(f"{failed:,} could not be run")
-    counts.append(f"{screen.discoveries.height:,} have q < {FALSE_DISCOVERY_RATE}")
-    return f"{listed(counts)}."
-
-
 def number(value: float | None, digits: int) -> str:
     return ABSENT if value is None or math.isnan(value) else f"{value:.{digits}f}"
 
 
 def with_se(beta: float, se: float, digits: int = 3) -> str:
-    """Such as 0.382 (0.061), with more decimals where the SE needs them."""
+    """Return text such as 0.382 (0.061), with more decimals where the SE needs them."""
     if not se > 0:
         return ABSENT
     digits = max(digits, 1 - math.floor(math.log10(se)))
@@ -110,7 +83,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def shortened(text: str, length: int) -> str:
-    """To about the width of `length` letters."""
+    """Cut it to about the width of `length` letters."""
     if width_of(text) <= length:
         return text
     text = text[:length]
@@ -120,12 +93,12 @@ def shortened(text: str, length: int) -> str:
 
 
 def printable(text: str) -> str:
-    """A terminal would obey an escape or a change of writing direction, and XML refuses some."""
+    """Blank the control characters, which a terminal would obey and XML may refuse."""
     return "".join(mark if mark.isprintable() else " " for mark in text)
 
 
 def width_of(text: str) -> int:
-    """In a terminal's columns: an accent takes none, and a Chinese character two."""
+    """Count a terminal's columns, of which an accent takes none, and a Chinese character two."""
     marks = (mark for mark in text if not unicodedata.combining(mark))
     return sum(2 if unicodedata.east_asian_width(mark) in ("W", "F") else 1 for mark in marks)
 

@@ -7,31 +7,6 @@ CAPTIONS = {
         "estimate, where there is one, allows for what sample overlap was found. An arrow marks an "
         "interval that runs off the axis."
     ),
-    "forest": (
-        "Each method's estimate, with its 95% interval. The main one is green. RAPS is the paper's "
-        "method, and the corrected estimate allows for what sample overlap was found. An arrow "
-        "marks an interval that runs off the axis."
-    ),
-    "scatter": (
-        "Each instrument's effects, coded to raise the exposure. Those with F > 10 are dark, and "
-        "MR-PRESSO's outliers red. Point at a variant to name it."
-    ),
-    "residuals": (
-        "Standardised RAPS residuals against each instrument's weight. If the model holds, most "
-        "lie within ±2, with no trend. Point at a variant to name it."
-    ),
-    "joint_forest": (
-        "Each exposure's direct effect by each method, with its 95% interval. The main one is "
-        "green. An arrow marks an interval that runs off the axis."
-    ),
-    "joint_scatter": (
-        "Each instrument's effect on the outcome, against what the direct effects predict. Point "
-        "at a variant to name it."
-    ),
-    "joint_residuals": (
-        "Standardised RAPS residuals. If the model holds, most lie within ±2, with no trend. Point "
-        "at a variant to name it."
-    ),
     "volcano": (
         "Each member's main estimate against its p-value. Those in colour have q < 0.05, and the "
         "strongest are named."
@@ -51,5 +26,35 @@ CAPTIONS = {
         "dark, with standard errors. Middle: their ratio estimates against precision, which "
         "should be symmetric about the estimate. Right: RAPS without each of the most influential "
         "variants, with 95% intervals; the band is the full estimate's."
+    ),
+}
+
+DRAWINGS_OF_ONE_EXPOSURE = {
+    "forest": (
+        "Each method's estimate, with its 95% interval. The main one is green. RAPS is the paper's "
+        "method, and the corrected estimate allows for what sample overlap was found. An arrow "
+        "marks an interval that runs off the axis."
+    ),
+    "scatter": (
+        "Each instrument's effects, coded to raise the exposure. Those with F > 10 are dark, and "
+        "MR-PRESSO's outliers red. Point at a variant to name it."
+    ),
+    "residuals": (
+        "Standardised RAPS residuals against each instrument's weight. If the model holds, most "
+        "lie within ±2, with no trend. Point at a variant to name it."
+    ),
+}
+DRAWINGS_OF_SEVERAL_EXPOSURES = {
+    "forest": (
+        "Each exposure's direct effect by each method, with its 95% interval. The main one is "
+        "green. An arrow marks an interval that runs off the axis."
+    ),
+    "scatter": (
+        "Each instrument's effect on the outcome, against what the direct effects predict. Point "
+        "at a variant to name it."
+    ),
+    "residuals": (
+        "Standardised RAPS residuals. If the model holds, most lie within ±2, with no trend. Point "
+        "at a variant to name it."
     ),
 }

@@ -1,46 +1,230 @@
-"""The forest, scatter and residual plots that the page shows of a study."""
+"""The forest, scatter and residual plots of the page. They are SVG, so points can be named."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 import polars as pl
+from matplotlib.ticker import MaxNLocator
 
-from mrflow.analysis.results import JointResults, StudyResults
+from mrflow.files.atomic import write_text
 from mrflow.report import words
-from mrflow.report.answers import unit_of
-from mrflow.report.comparison import compared_fits, direct_fits
-from mrflow.report.doubts import outliers_of
+from mrflow.report.accounts.base import Context
+from mrflow.report.accounts.multivariable import MultivariableAccount
+from mrflow.report.accounts.univariable import UnivariableAccount
 from mrflow.report.figures import style
-from mrflow.report.figures.forest import forest_drawing
-from mrflow.report.figures.points import PointPlot
-from mrflow.report.figures.svg import Drawing, explained_absence
+from mrflow.report.figures.style import limits_of, ticks_of
+from mrflow.report.study import Study
+from mrflow.results.result import Fit
 from mrflow.terms import WEAK_F
+
+FONT_SIZE = 13
+
+
+class Svg:
+    """An SVG document. Its coordinates are pixels from the top left."""
+
+    def __init__(self, width: float, height: float) -> None:
+        self._width = width
+        self._root = Element("svg", xmlns="http://www.w3.org/2000/svg")
+        self._root.attrib |= _attributes(
+            viewBox=f"0 0 {width:g} {height:g}",
+            font_family="sans-serif",
+            font_size=FONT_SIZE,
+            fill=style.INK,
+        )
+
+    def add(self, tag: str, within: Element | None = None, **values: str | float) -> Element:
+        return SubElement(self._root if within is None else within, tag, _attributes(**values))
+
+    def text(
+        self, x: float, y: float, text: str, anchor: str = "start", **more: str | float
+    ) -> None:
+        """`y` is its middle."""
+        element = self.add("text", None, x=x, y=y + 0.35 * FONT_SIZE, text_anchor=anchor, **more)
+        element.text = words.printable(text)
+
+    def line(
+        self,
+        x1: float,
+        y1: float,
+        x2: float,
+        y2: float,
+        colour: str = style.INK,
+        **more: str | float,
+    ) -> None:
+        self.add("line", None, x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, **more)
+
+    def save(self, path: Path, *, is_simulated: bool) -> None:
+        if is_simulated:
+            self.text(
+                self._width - 2, 7, words.SIMULATED, "end", fill=style.VERMILION, font_size=11
+            )
+        write_text(path, tostring(self._root, encoding="unicode") + "\n")
+
+
+def _reason_for_no_plot(reason: str) -> Svg:
+    drawing = Svg(560, 50)
+    drawing.text(280, 30, words.shortened(reason, 80), "middle", fill=style.GREY)
+    return drawing
+
+
+def _attributes(**values: str | float) -> dict[str, str]:
+    return {
+        name.replace("_", "-"): value if isinstance(value, str) else f"{round(value, 1):g}"
+        for name, value in values.items()
+    }
+
+
+_WIDTH, _HEIGHT = 420, 330
+_LEFT, _RIGHT, _TOP, _BOTTOM = 68, 405, 38, 284
+
+
+class PointPlot(Svg):
+    """A plot of instruments, each named when it is pointed at. Its axes reach them all, and 0."""
+
+    def __init__(self, x: np.ndarray, y: np.ndarray, x_title: str, y_title: str) -> None:
+        super().__init__(_WIDTH, _HEIGHT)
+        self._x_range, self._y_range = _range(x), _range(y)
+        self._x, self._y = self._across(x), self._down(y)
+        self._keys = 0
+        for tick, text in _ticks(*self._x_range):
+            self.line(self._across(tick), _BOTTOM, self._across(tick), _BOTTOM + 4)
+            self.text(self._across(tick), _BOTTOM + 13, text, "middle", font_size=12)
+        for tick, text in _ticks(*self._y_range):
+            self.line(_LEFT - 4, self._down(tick), _LEFT, self._down(tick))
+            self.text(_LEFT - 6, self._down(tick), text, "end", font_size=12)
+        self.add("path", d=f"M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}", fill="none", stroke=style.INK)
+        self.text((_LEFT + _RIGHT) / 2, _BOTTOM + 34, words.shortened(x_title, 50), "middle")
+        middle = -(_TOP + _BOTTOM) / 2
+        self.text(middle, 8, words.shortened(y_title, 40), "middle", transform="rotate(-90)")
+        self.slope(0, colour=style.GREY)
+
+    def points(self, names: Sequence[str | None], chosen: np.ndarray, colour: str) -> None:
+        # The unseen outline makes a small point easier to hit.
+        group = self.add(
+            "g", fill=colour, fill_opacity=0.7, stroke=colour, stroke_opacity=0, stroke_width=3
+        )
+        radius = 2.2 if len(names) > 200 else 3.2
+        for at in np.flatnonzero(chosen).tolist():
+            point = self.add("circle", group, cx=self._x[at], cy=self._y[at], r=radius)
+            self.add("title", point).text = words.printable(names[at] or "unnamed")
+
+    def slope(
+        self,
+        slope: float,
+        intercept: float = 0,
+        *,
+        colour: str,
+        dashes: str = "none",
+        key: str = "",
+    ) -> None:
+        """As much of the line as lies within the axes."""
+        ends = np.array(self._x_range)
+        if slope:
+            ends = np.sort((np.array(self._y_range) - intercept) / slope).clip(*self._x_range)
+        (x1, x2), (y1, y2) = self._across(ends), self._down(slope * ends + intercept)
+        look = {"stroke_dasharray": dashes, "pointer_events": "none"}
+        self.line(x1, y1, x2, y2, colour, stroke_width=1.8 if key else 1, **look)
+        if key:
+            left, self._keys = _LEFT + 90 * self._keys, self._keys + 1
+            self.line(left, 24, left + 22, 24, colour, stroke_width=1.8, **look)
+            self.text(left + 27, 24, key, font_size=12)
+
+    def _across(self, x: Any) -> Any:
+        return np.interp(x, self._x_range, (_LEFT, _RIGHT))
+
+    def _down(self, y: Any) -> Any:
+        return np.interp(y, self._y_range, (_BOTTOM, _TOP))
+
+
+def _range(values: np.ndarray) -> tuple[float, float]:
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    margin = 0.04 * (high - low) or 1
+    return low - margin, high + margin
+
+
+def _ticks(low: float, high: float) -> list[tuple[float, str]]:
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return [(it, f"{it + 0:.3g}".replace("-", "−")) for it in ticks if low <= it <= high]
+
+
+_ROW, _TOP, _AXIS = 21, 26, 46
+_LETTER = 0.64 * FONT_SIZE  # A digit is this wide, in a wide font.
+_LEFT, _RIGHT, _COUNTS, _NUMBERS = 150, 340, 388, 402
+
+
+def forest_drawing(
+    groups: Mapping[str, Mapping[str, Fit]], main: str, scale: words.Scale, per: str
+) -> Svg:
+    """Draw the fits, by title, under each heading that has any. Those titled `main` are bold."""
+    if not (fits := [fit for group in groups.values() for fit in group.values()]):
+        return _reason_for_no_plot("No method has an estimate")
+    bottom = _TOP + _ROW * (len(fits) + sum(map(bool, groups)) + 0.7)
+    measure = f"{scale.name} (95% CI)"
+    longest = max(map(len, [measure, *map(scale.interval, fits)]))
+    drawing, (low, high) = Svg(_NUMBERS + _LETTER * longest, bottom + _AXIS), limits_of(fits)
+
+    def place(beta: float) -> float:
+        return float(np.interp(beta, (low, high), (_LEFT, _RIGHT)))
+
+    drawing.text(_COUNTS, _TOP, "SNPs", "end", font_weight="bold")
+    drawing.text(_NUMBERS, _TOP, measure, font_weight="bold", font_size=12)
+    y = _TOP
+    for heading, group in groups.items():
+        if heading:
+            y += _ROW
+            drawing.text(0, y, words.shortened(heading, 60), font_weight="bold")
+        top, end = y + _ROW / 2, y + _ROW * (len(group) + 0.6)
+        drawing.line(place(0), top, place(0), end, style.GREY, stroke_dasharray="4 3")
+        for title, fit in group.items():
+            y += _ROW
+            colour, weight = (style.GREEN, "bold") if title == main else (style.INK, "normal")
+            drawing.text(10 if heading else 0, y, title, font_weight=weight)
+            drawing.text(_COUNTS, y, f"{fit.n_snps:,}", "end")
+            drawing.text(_NUMBERS, y, scale.interval(fit).replace("-", "−"))
+            drawing.line(place(fit.ci_low), y, place(fit.ci_high), y, colour, stroke_width=1.6)
+            if low <= fit.beta <= high:
+                drawing.add("circle", cx=place(fit.beta), cy=y, r=3.6, fill=colour)
+            for x, way, beyond in ((_LEFT, -6, fit.ci_low < low), (_RIGHT, 6, fit.ci_high > high)):
+                if beyond:
+                    drawing.add("path", d=f"M{x} {y - 4}l{way} 4l{-way} 4z", fill=colour)
+    drawing.line(_LEFT, bottom, _RIGHT, bottom)
+    for tick, text in zip(*ticks_of(scale, low, high, most=4), strict=True):
+        drawing.line(place(tick), bottom, place(tick), bottom + 4)
+        drawing.text(place(tick), bottom + 13, text, "middle", font_size=12)
+    axis = words.shortened(f"{scale.name} per {per}", 70)
+    drawing.text((_LEFT + _RIGHT) / 2, bottom + 34, axis, "middle")
+    return drawing
+
 
 _OUTCOME, _RESIDUAL = "Effect on the outcome", "Standardised residual"
 
 
-def study_drawings(study: StudyResults) -> dict[str, Drawing]:
-    fits, about = compared_fits(study), study.about
-    unit = unit_of(study, about["exposure"]) or "unit"
-    per = f"{unit} of {about['labels'].get('exposure', 'exposure')}"
-    main = next(iter(fits)) if study.headline().ok else ""
+def univariable_drawings(study: Study) -> dict[str, Svg]:
+    exposure = study.specification.exposure
+    fits = UnivariableAccount(study, Context()).fits[exposure]
+    per = f"{study.unit_of(exposure) or 'unit'} of {study.label_of('exposure', 'exposure')}"
+    main = next(iter(fits)) if study.main().ok else ""
     return {
-        "forest": forest_drawing({"": fits}, main, words.scale_named(study.scale), per),
+        "forest": forest_drawing({"": fits}, main, study.scale, per),
         "scatter": _scatter(study),
         "residuals": _residuals(study),
     }
 
 
-def joint_drawings(study: JointResults) -> dict[str, Drawing]:
+def multivariable_drawings(study: Study) -> dict[str, Svg]:
+    fits = MultivariableAccount(study, Context()).fits
     groups = {
-        f"{label}, per {unit_of(study, name) or 'unit'}": direct_fits(study, name)
-        for name, label in study.about["exposures"].items()
+        f"{label}, per {study.unit_of(name) or 'unit'}": fits[name]
+        for name, label in study.exposure_labels.items()
     }
-    forest = forest_drawing(groups, "RAPS", words.scale_named(study.scale), "unit of each exposure")
+    forest = forest_drawing(groups, "RAPS", study.scale, "unit of each exposure")
     rows = study.table("residuals")
     if rows.is_empty():
-        scatter, residuals = (explained_absence("There is no RAPS estimate") for _ in range(2))
+        scatter, residuals = (_reason_for_no_plot("There is no RAPS estimate") for _ in range(2))
         return {"forest": forest, "scatter": scatter, "residuals": residuals}
     fitted, residual = _numbers(rows, "fitted", "residual")
     (observed,) = _numbers(study.table("instruments"), "beta_outcome")
@@ -55,20 +239,15 @@ def joint_drawings(study: JointResults) -> dict[str, Drawing]:
     return {"forest": forest, "scatter": plots[0], "residuals": plots[1]}
 
 
-def save_drawings(drawings: Mapping[str, Drawing], folder: Path, *, simulated: bool) -> None:
-    for name, drawing in drawings.items():
-        drawing.save(folder / f"{name}.svg", simulated=simulated)
-
-
-def _scatter(study: StudyResults) -> Drawing:
+def _scatter(study: Study) -> Svg:
     if (rows := study.table("instruments")).is_empty():
-        return explained_absence(study.fit("all").status)
+        return _reason_for_no_plot(study.fit("all").status)
     x, y = _numbers(rows, "beta_exposure", "beta_outcome")
     plot = PointPlot(np.abs(x), np.where(x < 0, -y, y), "Effect on the exposure", _OUTCOME)
     _add_instruments(plot, study)
-    intercept = study.value("sensitivity", "value", instruments="all", quantity="intercept")
+    intercept = study.statistic("egger", "intercept")
     for key, fit, height, colour, dashes in (
-        ("Main", study.headline(), 0, style.BLUE, "none"),
+        ("Main", study.main(), 0, style.BLUE, "none"),
         ("IVW", study.fit("all", "ivw"), 0, style.ORANGE, "6 3"),
         ("MR-Egger", study.fit("all", "egger"), intercept, style.GREEN, "2 3"),
     ):
@@ -77,22 +256,22 @@ def _scatter(study: StudyResults) -> Drawing:
     return plot
 
 
-def _residuals(study: StudyResults) -> Drawing:
-    rows = study.table("residuals").filter(pl.col("weights").cast(pl.String) == "shrinkage")
+def _residuals(study: Study) -> Svg:
+    rows = study.table("residuals").filter(pl.col("weights") == "shrinkage")
     if rows.is_empty():
-        return explained_absence("There is no RAPS estimate")
+        return _reason_for_no_plot("There is no RAPS estimate")
     weight, residual = _numbers(rows, "weight", "residual")
     plot = PointPlot(weight, residual, "Absolute weight", _RESIDUAL)
     _add_instruments(plot, study)
     return plot
 
 
-def _add_instruments(plot: PointPlot, study: StudyResults) -> None:
+def _add_instruments(plot: PointPlot, study: Study) -> None:
     """The plot has a point for each instrument, in their order."""
     rows = study.table("instruments")
     x, sx = _numbers(rows, "beta_exposure", "se_exposure")
     names, is_strong = rows["snp"].to_list(), (x / sx) ** 2 > WEAK_F
-    is_outlier = rows["snp"].is_in(outliers_of(study)).fill_null(False).to_numpy()
+    is_outlier = rows["snp"].is_in(study.outliers()).fill_null(False).to_numpy()
     plot.points(names, ~is_strong & ~is_outlier, style.GREY)
     plot.points(names, is_strong & ~is_outlier, style.INK)
     plot.points(names, is_outlier, style.VERMILION)

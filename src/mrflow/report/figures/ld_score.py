@@ -47,7 +47,7 @@ def _triangle(axes: Axes, ldsc: pl.DataFrame, column: str, labels: Mapping[str, 
             axes.fill_between([x - 0.5, x + 0.5], y - 0.5, y + 0.5, color="#BBBBBB", linewidth=0)
             continue
         values[y, x] = value
-        marks = "*" if row[f"{column}_significant"] == "true" else ""
+        marks = "*" if row[f"{column}_significant"] else ""
         if row["flag"]:
             marks += "†"
         number = ""

@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mrflow.analysis.names import CORRECTED, SETS
-from mrflow.analysis.results import Fit, StudyResults
 from mrflow.report import words
 from mrflow.report.figures import style
-from mrflow.report.figures.scales import limits_of, ticks_of
+from mrflow.report.figures.style import limits_of, ticks_of
+from mrflow.report.study import Study
+from mrflow.results.result import Fit
+from mrflow.terms import CORRECTED, SETS
 
 STUDIES_PER_PAGE = 16
 _MARKS = {
@@ -20,16 +21,12 @@ _MARKS = {
     "significant": (style.BLUE, "o"),
     "nonsignificant": (style.VERMILION, "^"),
 }
-_LINE, _GAP, _TOP, _AXIS = (
-    0.125,
-    0.6,
-    0.35,
-    0.62,
-)  # Inches, but the gap between studies is in lines.
+_LINE, _TOP, _AXIS = 0.125, 0.35, 0.62  # These heights are in inches.
+_GAP = 0.6  # So many lines lie between two studies.
 _LEFT, _PLOT = 1.75, 3.3
 
 
-def overview_pages(studies: Sequence[StudyResults]) -> list[Figure]:
+def overview_pages(studies: Sequence[Study]) -> list[Figure]:
     starts = range(0, len(studies), STUDIES_PER_PAGE)
     pages = [_page(studies[start : start + STUDIES_PER_PAGE]) for start in starts]
     for number, page in enumerate(pages if len(pages) > 1 else (), 1):
@@ -39,18 +36,18 @@ def overview_pages(studies: Sequence[StudyResults]) -> list[Figure]:
     return pages
 
 
-def _fits(study: StudyResults) -> dict[str, Fit]:
+def _fits(study: Study) -> dict[str, Fit]:
     """Subsets are left out where one of them is the whole."""
-    fits = {name: study.paper_fit(name) for name in SETS}
+    fits = {name: study.uncorrected(name) for name in SETS}
     if not all(fit.n_snps for fit in fits.values()):
         fits = {"all": fits["all"]}
-    return {CORRECTED: study.corrected()} | fits if study.headline().method == CORRECTED else fits
+    return {CORRECTED: study.corrected()} | fits if study.main().method == CORRECTED else fits
 
 
-def _page(studies: Sequence[StudyResults]) -> Figure:
-    groups: dict[words.Scale, list[StudyResults]] = {}
+def _page(studies: Sequence[Study]) -> Figure:
+    groups: dict[words.Scale, list[Study]] = {}
     for study in studies:
-        groups.setdefault(words.scale_named(study.scale), []).append(study)
+        groups.setdefault(study.scale, []).append(study)
     heights = [
         _LINE * sum(len(_fits(study)) + _GAP for study in group) for group in groups.values()
     ]
@@ -82,7 +79,7 @@ def _page(studies: Sequence[StudyResults]) -> Figure:
     return figure
 
 
-def _panel(axes: Axes, scale: words.Scale, studies: Sequence[StudyResults]) -> None:
+def _panel(axes: Axes, scale: words.Scale, studies: Sequence[Study]) -> None:
     low, high = limits_of([fit for study in studies for fit in _fits(study).values() if fit.ok])
 
     def write(inches: float, y: float, text: str, **options: str) -> None:

@@ -1,10 +1,13 @@
 """One look for every figure: a journal's page width, and the colours of Okabe and Ito."""
 
+import math
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
@@ -12,10 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from mrflow.files.atomic import atomic
-from mrflow.report.fonts import cover
+from mrflow.report import words
+from mrflow.report.fonts import fonts_for
 from mrflow.report.words import SIMULATED, shortened
+from mrflow.results.result import Fit
 
-WIDTH = 7.2  # Inches: two columns.
+WIDTH = 7.2  # This many inches are two columns of a journal.
 MOST_VECTOR_POINTS = 5000  # More are all drawn too, but as an image, which a PDF opens quickly.
 _PRINT_DPI = 600
 BLUE, VERMILION, GREEN, ORANGE, GREY, INK = (
@@ -48,7 +53,7 @@ mpl.rcParams.update(
 def grid(
     rows: int, columns: int, *, row_height: float, top: float = 0.45
 ) -> tuple[Figure, list[list[Axes]]]:
-    """Fixed margins, in inches. Automatic layout would double the time to draw."""
+    """Lay out panels with fixed margins, in inches. Automatic layout would take twice as long."""
     left, gap, bottom = 0.6, 0.58, 0.45
     height = rows * (row_height + top + bottom)
     width = (WIDTH - left - 0.12 - (columns - 1) * gap) / columns
@@ -76,15 +81,15 @@ def grid(
     return figure, axes
 
 
-def flatten_crowds(axes: Axes, points: int) -> None:
-    """Call once the data are drawn. Text and axes stay vectors."""
+def rasterise_if_crowded(axes: Axes, points: int) -> None:
+    """Turn many drawn points into an image. Text and axes stay vectors."""
     if points > MOST_VECTOR_POINTS:
         for drawn in (*axes.lines, *axes.collections):
             drawn.set_rasterized(True)
 
 
 def row_title(axes: Axes, text: str, *, above: float = 19) -> None:
-    # Not bold: embedding a second face would add a third to the time of every PDF.
+    # It is not bold, because embedding a second face would add a third to the time of every PDF.
     axes.annotate(
         shortened(text, 80),
         (0, 1),
@@ -108,8 +113,8 @@ def explain_absence(axes: Axes, reason: str) -> None:
     )
 
 
-def save(pages: list[Figure], stem: Path, *, simulated: bool, dpi: int = 300) -> None:
-    """As a PDF of every page, and a PNG of the first."""
+def save(pages: list[Figure], stem: Path, *, is_simulated: bool, dpi: int = 300) -> None:
+    """Write a PDF of every page, and a PNG of the first."""
     # Type 42 cannot embed the PostScript outlines that many Chinese and Japanese fonts have.
     font_type = 3 if sum(map(_choose_fonts, pages)) else 42
     with (
@@ -122,7 +127,7 @@ def save(pages: list[Figure], stem: Path, *, simulated: bool, dpi: int = 300) ->
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The figure says so itself.
         with PdfPages(pdf, metadata={"CreationDate": None}) as document:
             for page in pages:
-                if simulated:
+                if is_simulated:
                     top = 1 - 0.05 / page.get_figheight()
                     page.text(0.99, top, SIMULATED, ha="right", va="top", color=VERMILION, size=8)
                 document.savefig(page, dpi=_PRINT_DPI)
@@ -130,7 +135,7 @@ def save(pages: list[Figure], stem: Path, *, simulated: bool, dpi: int = 300) ->
 
 
 def _choose_fonts(page: Figure) -> int:
-    """Returns how many further fonts the page needs."""
+    """Return how many further fonts the page needs."""
     texts = [*page.texts]
     for axes in page.axes:
         texts += axes.texts
@@ -138,7 +143,7 @@ def _choose_fonts(page: Figure) -> int:
             # Only ticks that were given names can hold a user's text, and listing others is slow.
             if not isinstance(axis.get_major_formatter(), ScalarFormatter):
                 texts += axis.get_ticklabels()
-    files, missing = cover("".join(text.get_text() for text in texts))
+    files, missing = fonts_for("".join(text.get_text() for text in texts))
     if missing:
         note = "Boxes stand for characters that no installed font has."
         page.text(0.99, 0.003, note, ha="right", va="bottom", color=VERMILION, size=6)
@@ -146,6 +151,41 @@ def _choose_fonts(page: Figure) -> int:
         font_manager.fontManager.addfont(file)
     families = [font_manager.get_font(file).family_name for file in files]
     for text in texts if files else ():
-        if cover(text.get_text()).files:
+        if fonts_for(text.get_text()).files:
             text.set_fontfamily([*text.get_fontfamily(), *families])
     return len(files)
+
+
+_RATIO_TICKS = (
+    *(0.01, 0.1, 0.25, 0.5, 0.67, 0.8, 0.9, 0.95),
+    *(1, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 10, 100),
+)
+
+
+def limits_of(fits: Sequence[Fit]) -> tuple[float, float]:
+    """Return limits that take in 0 and each interval, unless one would squeeze all the others."""
+    if not fits:
+        return -1, 1
+    usual = 5 * float(np.median([fit.se for fit in fits]))
+    shown = [fit for fit in fits if fit.se <= usual]
+    low, high = min(0, *(fit.ci_low for fit in shown)), max(0, *(fit.ci_high for fit in shown))
+    return low - 0.04 * (high - low), high + 0.04 * (high - low)
+
+
+def ticks_of(
+    scale: words.Scale, low: float, high: float, most: int = 6
+) -> tuple[list[float], list[str]]:
+    if scale.is_ratio and 0.15 < high - low < 12:
+        ticks = [0.0]
+        for place in sorted(map(math.log, _RATIO_TICKS), key=abs):
+            if low <= place <= high and min(abs(place - other) for other in ticks) > 0.66 / most * (
+                high - low
+            ):
+                ticks.append(place)
+    else:
+        ticks = [
+            place
+            for place in MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+            if low <= place <= high
+        ]
+    return ticks, [f"{scale.transform(place):.3g}{scale.unit}".replace("-", "−") for place in ticks]

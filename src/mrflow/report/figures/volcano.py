@@ -5,14 +5,18 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mrflow.analysis.route_results import FALSE_DISCOVERY_RATE, ScreenResults
 from mrflow.report import words
+from mrflow.report.accounts.base import Context
+from mrflow.report.accounts.screen import ScreenAccount
 from mrflow.report.figures import style
+from mrflow.report.study import Study
+from mrflow.results.screen import FALSE_DISCOVERY_RATE
 
 _NAMED = 12
 
 
-def volcano_figure(screen: ScreenResults) -> Figure:
+def volcano_figure(study: Study) -> Figure:
+    screen = ScreenAccount(study, Context())
     figure, ((axes,),) = style.grid(1, 1, row_height=3.0)
     style.row_title(axes, screen.label)
     members = screen.members.drop_nulls("p")
@@ -30,12 +34,13 @@ def volcano_figure(screen: ScreenResults) -> Figure:
         (found & (beta < 0), style.BLUE),
     ):
         axes.plot(beta[chosen], height[chosen], "o", color=colour, markersize=3, markeredgewidth=0)
-    style.flatten_crowds(axes, members.height)
+    style.rasterise_if_crowded(axes, members.height)
     axes.margins(0.08)
     axes.set_ylim(bottom=0)
     names = [screen.label_of(row) for row in members.filter(found).rows(named=True)]
     _name_strongest(axes, names, beta[found], height[found])
-    scale = words.scale_named(screen.scale)
+    scales = members["scale"].unique()
+    scale = words.scale_named(scales[0] if len(scales) == 1 else None)
     measure = f"Log {scale.name.lower()}" if scale.is_ratio else scale.name
     axes.set(xlabel=f"{measure} per unit of exposure", ylabel="−log₁₀ p")
     return figure

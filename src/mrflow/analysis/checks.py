@@ -1,0 +1,412 @@
+"""The checks behind warnings.tsv. Each yields findings, which `results/findings.py` words."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+import polars as pl
+from msgspec import structs
+
+from mrflow.estimators.model import two_sided_p
+from mrflow.instruments.ancestry import declared_to_differ
+from mrflow.instruments.frequencies import DIFFERENT, MINOR, MIRRORED
+from mrflow.instruments.places import places_of
+from mrflow.instruments.selection import Exposure, Selection, set_members
+from mrflow.results import findings
+from mrflow.results.findings import Finding
+from mrflow.results.overlap import Action
+from mrflow.results.result import Result, is_selected_on_exposure
+from mrflow.specification import Origin, Specification
+from mrflow.sumstats.statistics import agrees_with_z, z_of_mlog10p
+from mrflow.terms import CHOICES, CORRECTED, ROLES, TRAIT_ROLES, WEAK_F
+
+Findings = Iterator[Finding]
+ResultCheck = Callable[[Result, Selection], Findings]
+
+TOLERATED_SE_RATIO = 1.05
+_MIN_CASES = 3  # Fewer odd variants than this may be chance.
+# One step may remove this share of the remaining variants. Other steps are meant to remove most.
+_TOLERATED_LOSS = {"read": 0.1, "repeats": 0.25, "intersect": 0.5, "harmonise": 0.25, "panel": 0.25}
+_TOLERATED_SIGNAL_LOSS, _MOST_NAMED = 0.25, 5
+# Clumped tables hold a few independent signals of one gene, so the nearer, the fewer are tolerated.
+_TOLERATED_SHARE_WITHIN_KB = {10: 0.05, 100: 0.2, 500: 0.6}
+# This bounds (mean F − 1)·√instruments. Pure noise gives about ±1.4, and one needs F > 11.
+_MIN_STRENGTH = 10
+_FEWEST_SPARE = 15  # A multivariable study needs this many instruments more than exposures.
+_DISAGREEMENT_P = 0.001
+_INFLUENCE_Z = 2.576
+_BINARY = ("log_odds", "log_hazard", "risk_difference")
+
+
+def in_order(found: Iterable[Finding]) -> list[Finding]:
+    """Return each finding once, with those that can reverse a sign first."""
+    return sorted(dict.fromkeys(found), key=lambda finding: findings.CHECKS.index(finding.check))
+
+
+def check_selection(specification: Specification, selection: Selection) -> list[Finding]:
+    """Run the checks that need no estimate. They are the same for every kind of study."""
+    return [
+        finding
+        for check in (
+            _allele_frequencies,
+            _opposed_effects,
+            _unsigned_effects,
+            _ancestry,
+            _choices,
+            _genome_build,
+            _p_values,
+            _unclumped,
+            _signal_loss,
+            _variant_loss,
+        )
+        for finding in check(specification, selection)
+    ]
+
+
+def _each_exposure(
+    specification: Specification, selection: Selection
+) -> Iterator[tuple[str, Exposure, str | None]]:
+    """Yield each exposure's name and tables, and its name again if a finding must say it."""
+    for name, own in zip(specification.exposures, selection.exposures, strict=True):
+        yield name, own, name if len(specification.exposures) > 1 else None
+
+
+def _comparable_roles(specification: Specification, selection: Selection) -> Sequence[str]:
+    """The selection GWAS counts only if it is one GWAS of the one exposure, and another file."""
+    is_other = not is_selected_on_exposure(specification, selection.instruments)
+    return ROLES if is_other and len(specification.exposures) == 1 else TRAIT_ROLES
+
+
+# Alleles and ancestry
+
+
+def _allele_frequencies(specification: Specification, selection: Selection) -> Findings:
+    roles = _comparable_roles(specification, selection)
+    for _, own, named in _each_exposure(specification, selection):
+        found = list(_opposed_frequencies(own, roles))
+        for finding in found:
+            is_its_own = "exposure" in (finding.role, *finding.against)
+            yield structs.replace(finding, exposure=named) if is_its_own else finding
+        verdict = own.frequencies.between("exposure", "outcome").verdict
+        if not found and verdict in (MIRRORED, MINOR):  # Too few instruments showed it.
+            yield findings.OpposedFiles(verdict == MINOR, exposure=named)
+
+
+def _opposed_frequencies(
+    exposure: Exposure, roles: Sequence[str]
+) -> Iterator[findings.OpposedFrequencies]:
+    # A palindrome was aligned by its frequency, so it cannot disagree.
+    pair = pl.concat_str(pl.col("effect_allele"), "other_allele")
+    rows = exposure.instruments.filter(~pair.is_in(["AT", "TA", "CG", "GC"]).fill_null(False))
+    frequencies = {role: rows[f"eaf_{role}"].to_numpy() for role in (*roles, "panel")}
+    for role in roles:
+        others = (other for other in frequencies if other != role)
+        shares = {other: _share_opposed(frequencies[role], frequencies[other]) for other in others}
+        shares = {other: share for other, share in shares.items() if not np.isnan(share)}
+        # The panel judges if it can, because two files that disagree do not show which is wrong.
+        judges = ("panel",) if "panel" in shares else tuple(shares)
+        if not judges or (share := min(shares[other] for other in judges)) < 0.25:
+            continue
+        verdicts = {exposure.frequencies.between(role, other).verdict for other in judges}
+        if share > 0.8 or DIFFERENT not in verdicts:  # Another ancestry's cross 0.5 too.
+            yield findings.OpposedFrequencies(role, share, judges, seems_minor=share <= 0.8)
+
+
+def _share_opposed(first: np.ndarray, second: np.ndarray) -> float:
+    telling = (np.abs(first - 0.5) > 0.12) & (np.abs(second - 0.5) > 0.12)
+    opposed = int(((first > 0.5) != (second > 0.5))[telling].sum())
+    if telling.sum() < _MIN_CASES:
+        return math.nan
+    return opposed / int(telling.sum()) if opposed >= _MIN_CASES else 0.0
+
+
+def _opposed_effects(specification: Specification, selection: Selection) -> Findings:
+    if len(specification.exposures) > 1:  # Each variant was selected for one of several traits.
+        return
+    selected, exposure = (pl.col(f"beta_{role}") / pl.col(f"se_{role}") for role in ROLES[:2])
+    clear = selection.instruments.filter(selected.abs() > 3, exposure.abs() > 2)
+    opposed = clear.filter(selected * exposure < 0).height
+    if opposed >= _MIN_CASES and opposed > 0.7 * clear.height:
+        yield findings.OpposedEffects(opposed, clear.height)
+
+
+def _unsigned_effects(specification: Specification, selection: Selection) -> Findings:
+    for read in selection.inputs:
+        if read.role in TRAIT_ROLES and read.is_unsigned:
+            yield findings.UnsignedEffects(read.role, read.dataset)
+
+
+def _ancestry(specification: Specification, selection: Selection) -> Findings:
+    """A selection GWAS of another ancestry biases nothing, so it is not compared."""
+    dropped = selection.attrition.notes.palindromes_in_doubt
+    for name, own, named in _each_exposure(specification, selection):
+        first, second = (
+            specification.ancestries.get(it, "") for it in (name, specification.outcome)
+        )
+        traits = own.frequencies.between(*TRAIT_ROLES)
+        with_panel = (own.frequencies.between(role, "panel") for role in TRAIT_ROLES)
+        unlike_panel = [it for it in with_panel if it.verdict == DIFFERENT]
+        if declared_to_differ(first, second):
+            yield findings.AncestriesDiffer(dropped, (first, second), exposure=named)
+        elif traits.verdict == DIFFERENT:
+            counts = traits.far_apart, traits.variants
+            yield findings.AncestriesDiffer(dropped, None, *counts, exposure=named)
+        elif unlike_panel:
+            roles = tuple(it.first for it in unlike_panel)
+            counts = unlike_panel[0].far_apart, unlike_panel[0].variants
+            whose = named if "exposure" in roles else None
+            yield findings.PanelAncestryDiffers(roles, *counts, exposure=whose)
+
+
+# The files
+
+
+def _genome_build(specification: Specification, selection: Selection) -> Findings:
+    for read in selection.inputs:
+        if not read.lost_to_build:
+            continue
+        if (panel_build := specification.panel_build) is None:
+            yield findings.BuildsDiffer()
+        elif read.lost_to_build > 0.05 * (read.kept or 0):
+            yield findings.OtherBuild(read.dataset, read.lost_to_build, read.build, panel_build)
+
+
+def _p_values(specification: Specification, selection: Selection) -> Findings:
+    """Reading compared rows from all over each file. The instruments show what it cannot."""
+    shown = set()
+    for name, own, named in _each_exposure(specification, selection):
+        for role in _comparable_roles(specification, selection):
+            if finding := _instruments_at_odds(own.instruments, role):
+                shown.add((role, name if role == "exposure" else None))
+                yield structs.replace(finding, exposure=named) if role == "exposure" else finding
+    for read in selection.inputs:
+        dataset = read.dataset if read.role == "exposure" else None
+        if read.at_odds and (read.role, dataset) not in shown:
+            yield findings.RowsAtOdds(read.role, read.dataset, *read.at_odds)
+
+
+def _instruments_at_odds(instruments: pl.DataFrame, role: str) -> Finding | None:
+    z = pl.col(f"beta_{role}") / pl.col(f"se_{role}")
+    mlog10p, wald = instruments.select(f"mlog10p_{role}", z).drop_nulls().to_numpy().T
+    is_exact = mlog10p < 200  # Published p-values are often floored near the smallest double.
+    stated, wald = z_of_mlog10p(mlog10p[is_exact]), np.abs(wald[is_exact])
+    odd = int((~agrees_with_z(stated, wald)).sum())
+    ratios = wald[stated > 0.5] / stated[stated > 0.5]
+    is_scaled = len(ratios) >= _MIN_CASES and not 0.75 < np.median(ratios) < 1.33
+    if is_scaled or (odd >= _MIN_CASES and odd > 0.1 * len(wald)):
+        typical = float(np.median(ratios)) if is_scaled else None
+        return findings.InstrumentsAtOdds(role, odd, len(wald), typical)
+    return None
+
+
+# The variants that were lost, or chosen
+
+
+def _signal_loss(specification: Specification, selection: Selection) -> Findings:
+    lost = selection.lost_hits.filter(pl.col("signal_lost") > 0)
+    if (share := float(lost["signal_lost"].sum())) > _TOLERATED_SIGNAL_LOSS:
+        costliest = tuple(lost.head(_MOST_NAMED).select("snp", "reason").rows())
+        yield findings.SignalLost(share, costliest, lost.height - len(costliest))
+
+
+def _variant_loss(specification: Specification, selection: Selection) -> Findings:
+    for step, reason, removed, remaining in selection.funnel.iter_rows():
+        if removed > _TOLERATED_LOSS.get(step, 1) * (removed + remaining) and removed >= _MIN_CASES:
+            yield findings.LostAtOneStep(removed, removed + remaining, reason)
+    for read in selection.inputs:
+        rows, faulty = read.rows or 0, read.faulty or 0
+        if read.role != "selection" and faulty > _TOLERATED_LOSS["read"] * rows:
+            yield findings.UnusableRows(read.dataset, faulty, rows, read.notes)
+        if read.rows_of_no_trait > rows / 2:  # That is enough to be a trait.
+            yield findings.RowsOfNoTrait(read.dataset, read.rows_of_no_trait)
+        if read.significant_dropped:
+            yield findings.UnusableHits(read.dataset, read.significant_dropped)
+
+
+def _choices(specification: Specification, selection: Selection) -> Findings:
+    notes = selection.attrition.notes
+    if specification.steiger_filter and len(specification.exposures) > 1:
+        yield findings.SteigerNeedsOneExposure()
+    chosen = tuple(name for name in CHOICES if getattr(specification, name))
+    if chosen and specification.origin is not Origin.GWAS:
+        yield findings.ChoicesNotApplied(chosen)
+    if notes.unmatched_drops:
+        yield findings.UnmatchedDrops(notes.unmatched_drops)
+    if notes.roles_without_n:
+        yield findings.SteigerLacksSizes(notes.roles_without_n)
+    removed = int(selection.funnel.filter(step="steiger")["removed"].sum())
+    if removed and set_members(selection.instruments)["nonsignificant"].any():
+        yield findings.SteigerOnWeakInstruments(removed)
+
+
+# LD between instruments
+
+
+def _unclumped(specification: Specification, selection: Selection) -> Findings:
+    """Only its positions can show that a user's ready table was not clumped."""
+    if specification.origin is not Origin.TABLE:
+        return
+    rows = selection.instruments
+    placed = rows.with_columns(places_of(rows)).filter(pl.col("place") > 0)
+    placed = placed.sort("place", maintain_order=True)
+    gaps = np.diff(placed["place"].to_numpy())
+    for kb, tolerated in _TOLERATED_SHARE_WITHIN_KB.items():
+        if (close := int(np.count_nonzero(gaps <= 1000 * kb))) > tolerated * placed.height:
+            at = int(gaps.argmin())
+            closest = placed["snp"][at], placed["snp"][at + 1]
+            yield findings.Unclumped(close, placed.height, kb, closest, int(gaps[at]))
+            return
+
+
+def _instruments_in_ld(result: Result, selection: Selection) -> Findings:
+    pairs = selection.correlations
+    if pairs.height and (ratio := se_ratio(selection.instruments, pairs)) > TOLERATED_SE_RATIO:
+        first, second, _, r2 = pairs.sort("r2", descending=True, maintain_order=True).row(0)
+        yield findings.InstrumentsInLd(
+            pairs.height, (first, second), r2, ratio, result.allows_for_ld
+        )
+
+
+def se_ratio(instruments: pl.DataFrame, pairs: pl.DataFrame) -> float:
+    """Return IVW's true SE over that of independent instruments.
+
+    Variants in LD share their signal, so r has the sign of the product of their weights. Taking
+    that for granted serves for palindromes too, whose r has no known sign.
+    """
+    weights = (instruments["beta_exposure"] / instruments["se_outcome"]).abs()
+    weight_of = dict(zip(instruments["snp"], weights, strict=True))
+    covariance = sum(
+        weight_of[first] * weight_of[second] * math.sqrt(r2)
+        for first, second, r2 in pairs.select("snp_1", "snp_2", "r2").iter_rows()
+    )
+    return math.sqrt(1 + 2 * covariance / ((weights**2).sum() or 1))
+
+
+# Sample overlap
+
+
+def _shared_people(result: Result, selection: Selection) -> Findings:
+    roles = result.specification.roles
+    for role in ("selection", "exposure"):
+        if roles.get(role) == roles["outcome"]:
+            yield findings.OneDataset(role)
+    for overlap in result.overlaps_found:
+        intercept, flag = overlap.regression.intercept or 0.0, overlap.regression.flag
+        yield findings.SharedPeople(
+            overlap.roles, overlap.datasets, intercept, overlap.se, overlap.obstacle, flag
+        )
+
+
+def _doubtful_correction(result: Result, selection: Selection) -> Findings:
+    yield from (overlap.doubt for overlap in result.overlaps if overlap.doubt)
+
+
+def _winners_curse(result: Result, selection: Selection) -> Findings:
+    is_avoided = result.was_split and result.main().method == CORRECTED
+    if result.selected_on_exposure and not is_avoided:
+        yield findings.WinnersCurse(result.was_split, result.overlaps[0].obstacle)
+
+
+def _overlap_of_exposures(result: Result, selection: Selection) -> Findings:
+    if result.facts.notes.is_dependent:
+        yield findings.DependentSelection(result.specification.max_p)
+    for overlap in result.overlaps:
+        is_ignored = overlap.roles == ("exposure", "exposure") and overlap.action is Action.NOTHING
+        if is_ignored and overlap.obstacle:
+            yield findings.ExposureOverlapUnknown(overlap.obstacle)
+            return
+
+
+# The estimate of one exposure
+
+
+def _no_estimate(result: Result, selection: Selection) -> Findings:
+    if not (fit := result.main()).ok:
+        yield findings.NoEstimate(fit.status, fit.n_snps, only_corrected=result.uncorrected().ok)
+
+
+def _reverse_direction(result: Result, selection: Selection) -> Findings:
+    exposure, outcome, p = (
+        result.statistic("steiger", quantity, "significant")
+        for quantity in ("r2_exposure", "r2_outcome", "p")
+    )
+    # The total N of a binary exposure understates what its instruments explain.
+    is_binary = any(it.role == "exposure" and it.scale in _BINARY for it in selection.inputs)
+    is_understated = is_binary and not selection.instruments["n_effective_exposure"].count()
+    if outcome > exposure and p < _DISAGREEMENT_P and not is_understated:
+        yield findings.ReverseDirection(exposure, outcome)
+
+
+def _weak_instruments(result: Result, selection: Selection) -> Findings:
+    fit, mean_f = result.main(), result.statistic("strength", "mean_f")
+    if fit.method == CORRECTED:
+        mean_f = result.statistic(CORRECTED, "corrected_mean_f")
+    if (mean_f - 1) * math.sqrt(fit.n_snps) < _MIN_STRENGTH:
+        yield findings.WeakInstruments(mean_f, fit.n_snps, _needed_f(fit.n_snps))
+
+
+def _needed_f(instruments: int) -> float:
+    return 1 + _MIN_STRENGTH / math.sqrt(max(instruments, 1))
+
+
+def _disagreement(result: Result, selection: Selection) -> Findings:
+    strong, weak = result.uncorrected("significant"), result.uncorrected("nonsignificant")
+    contrast = two_sided_p((strong.beta - weak.beta) / math.hypot(strong.se, weak.se))
+    contrast_p, trend_p = (
+        p if p < _DISAGREEMENT_P else None for p in (contrast, result.trend_p("mle"))
+    )
+    if contrast_p is not None or trend_p is not None:
+        yield findings.StrongAndWeakDisagree(
+            strong.beta, weak.beta, contrast_p, trend_p, bool(result.overlaps_found)
+        )
+
+
+def _influential_variant(result: Result, selection: Selection) -> Findings:
+    fit = result.fit("all")
+    for snp, beta, se, shift, _ in result.table("leave_one_out").drop_nulls("beta").iter_rows():
+        # Leaving out any strong instrument moves the estimate by about the precision that is lost.
+        chance = math.sqrt(max(se**2 - fit.se**2, 0))
+        if (abs(shift) > 1 and abs(beta - fit.beta) > _INFLUENCE_Z * chance) or se > 2 * fit.se:
+            yield findings.InfluentialVariant(snp, (beta, se), (fit.beta, fit.se))
+
+
+# The estimates of several exposures
+
+
+def _no_direct_effects(result: Result, selection: Selection) -> Findings:
+    if not (fit := result.direct(result.specification.exposure)).ok:
+        yield findings.NoEstimate(fit.status, fit.n_snps, several_exposures=True)
+
+
+def _exposures_alike(result: Result, selection: Selection) -> Findings:
+    exposures = result.specification.exposures
+    fit = result.direct(exposures[0])
+    strengths = {
+        name: {exposure: result.conditional_f(exposure, name) for exposure in exposures}
+        for name in ("all", "significant")
+    }
+    # Many weak instruments are no fault in RAPS, so the usual limit is for the significant ones.
+    limits = {"significant": WEAK_F, "all": _needed_f(fit.n_snps)}
+    if all(map(math.isnan, strengths["significant"].values())):
+        limits = {"all": max(limits.values())}
+    for name, limit in limits.items():
+        if weak := tuple(item for item in strengths[name].items() if item[1] < limit):
+            yield findings.ExposuresAlike(name, weak)
+            break
+    if fit.ok and fit.n_snps - len(exposures) < _FEWEST_SPARE:
+        yield findings.FewInstruments(fit.n_snps, len(exposures))
+
+
+def _rival_solutions(result: Result, selection: Selection) -> Findings:
+    for rival in result.table("rivals").filter(instruments="all").partition_by("rival"):
+        yield findings.RivalSolution(tuple(rival.select("exposure", "beta").rows()))
+
+
+OF_ONE_EXPOSURE: Sequence[ResultCheck] = (
+    *(_reverse_direction, _no_estimate, _shared_people, _doubtful_correction, _instruments_in_ld),
+    *(_winners_curse, _weak_instruments, _disagreement, _influential_variant),
+)
+OF_SEVERAL_EXPOSURES: Sequence[ResultCheck] = (
+    *(_no_direct_effects, _overlap_of_exposures, _doubtful_correction, _instruments_in_ld),
+    *(_exposures_alike, _rival_solutions),
+)

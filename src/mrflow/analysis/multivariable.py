@@ -1,0 +1,237 @@
+"""The analysis of several exposures: the direct effect of each, with the others held fixed.
+
+docs/multivariable.md gives the methods.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from msgspec import structs
+from numpy.typing import ArrayLike
+
+from mrflow import schemas
+from mrflow.analysis.data import GwasData, StudyData, selection_from
+from mrflow.analysis.overlap import as_stated, measure_overlap
+from mrflow.analysis.univariable import intercept_test, q_test
+from mrflow.errors import ArgumentError
+from mrflow.estimators.model import OK
+from mrflow.estimators.multivariable import (
+    MultivariableEffects,
+    Regression,
+    checked_correlation,
+    conditional_f,
+    modified_q,
+    multivariable_egger,
+    multivariable_ivw,
+)
+from mrflow.estimators.multivariable_raps import (
+    MultivariableEquations,
+    add_correlation_error,
+    solve_multivariable_raps,
+)
+from mrflow.instruments.selection import Selection, set_members
+from mrflow.results.findings import ContradictoryCorrelations, Hindrance, Obstacle
+from mrflow.results.overlap import Action, Overlap, overlap_table
+from mrflow.results.result import Facts, Result
+from mrflow.specification import Specification
+from mrflow.terms import GENOME_WIDE_P
+
+_LEAST_EIGENVALUE = 0.01
+
+
+class TraitErrors(NamedTuple):
+    """How the traits' errors are correlated. Each matrix has the exposures, then the outcome."""
+
+    correlation: np.ndarray
+    se: np.ndarray
+    overlaps: list[Overlap]
+
+
+def estimate_multivariable(
+    name: str, specification: Specification, data: StudyData
+) -> tuple[Result, Selection]:
+    errors = measure_trait_errors(specification, data)
+    with_selectors, is_dependent = _selection_overlaps(specification, data)
+    # These GWAS are not split, so only significant variants keep winner's curse small.
+    max_p = specification.max_p or (GENOME_WIDE_P if is_dependent else None)
+    selection = selection_from(data, replace(specification, max_p=max_p))
+    selection.attrition.notes.is_dependent = is_dependent
+    overlaps = errors.overlaps + with_selectors
+    tables = selection.tables() | {
+        "instruments": _instruments_table(specification, selection),
+        "overlap": overlap_table(overlaps),
+        "estimates": schemas.ESTIMATES.to_frame(),
+        **_fit_both_sets(name, specification.exposures, selection, errors),
+    }
+    facts = Facts(
+        name,
+        specification,
+        failure=selection.failure,
+        inputs=list(selection.inputs),
+        notes=selection.attrition.notes,
+        overlaps=overlaps,
+    )
+    return Result(facts, tables), selection
+
+
+def stated_correlation(
+    correlation: ArrayLike | None, exposures: int
+) -> float | tuple[tuple[float, ...], ...] | None:
+    """Check a caller's correlation of errors, and return it as a specification holds it.
+
+    `exposures` counts those of a multivariable table, and is 0 for any other.
+    """
+    if correlation is None:
+        return None
+    if np.ndim(correlation) == 0:
+        number = np.asarray(correlation).item()
+        if not (isinstance(number, Real) and -1 < float(number) < 1):
+            raise ArgumentError(f"correlation must lie between -1 and 1, not {correlation!r}")
+        return float(number)
+    if not exposures:
+        raise ArgumentError("correlation must be one number, since there is one exposure")
+    return tuple(map(tuple, checked_correlation(correlation, exposures).tolist()))
+
+
+# Overlap
+
+
+def measure_trait_errors(specification: Specification, data: StudyData) -> TraitErrors:
+    traits = _traits(specification, data)
+    correlation, se = np.eye(len(traits)), np.zeros((len(traits), len(traits)))
+    overlaps = []
+    for pair in combinations(range(len(traits)), 2):
+        roles, names = zip(traits[pair[0]], traits[pair[1]], strict=True)
+        overlap = measure_overlap(specification, data, roles, names)
+        if (stated := specification.stated_correlation(*pair)) is not None:
+            overlap = as_stated(overlap, stated)
+        # Exposures mostly do share people, so even a correlation near 0 is used.
+        if overlap.correlation is not None:
+            correlation[pair, pair[::-1]], se[pair, pair[::-1]] = overlap.correlation, overlap.se
+            overlap = structs.replace(overlap, action=Action.CORRELATED)
+        overlaps.append(overlap)
+
+    if share := _shrinkage(correlation):
+        correlation = (1 - share) * correlation + share * np.eye(len(traits))
+        overlaps = [
+            structs.replace(it, correlation=it.correlation and (1 - share) * it.correlation)
+            for it in overlaps
+        ]
+        overlaps[0] = structs.replace(overlaps[0], doubt=ContradictoryCorrelations(share))
+    return TraitErrors(correlation, se, overlaps)
+
+
+def _traits(specification: Specification, data: StudyData) -> list[tuple[str, str]]:
+    """Return each trait's role and name. A ready table calls its outcome just that."""
+    outcome = specification.outcome if isinstance(data, GwasData) else "outcome"
+    return [*(("exposure", name) for name in specification.exposures), ("outcome", outcome)]
+
+
+def _shrinkage(correlation: np.ndarray) -> float:
+    """Return how far toward 0 a matrix that was measured pair by pair must go to be possible."""
+    least = float(np.linalg.eigvalsh(correlation)[0])
+    return (_LEAST_EIGENVALUE - least) / (1 - least) if least < _LEAST_EIGENVALUE else 0
+
+
+def _selection_overlaps(
+    specification: Specification, data: StudyData
+) -> tuple[list[Overlap], bool]:
+    """Return those of the selection GWAS, and whether it is known to share people with a trait."""
+    if not isinstance(data, GwasData):
+        return [], False
+    traits = _traits(specification, data)
+    if any(name in specification.selectors for _, name in traits):
+        return [], True
+    overlaps = []
+    for selector, (role, name) in product(specification.selectors, traits):
+        overlap = measure_overlap(specification, data, ("selection", role), (selector, name))
+        if overlap.is_found:
+            overlap = structs.replace(overlap, obstacle=Obstacle(Hindrance.SEVERAL_EXPOSURES))
+        elif overlap.correlation is not None:
+            overlap = structs.replace(overlap, action=Action.NOT_NEEDED)
+        overlaps.append(overlap)
+    return overlaps, any(overlap.is_found for overlap in overlaps)
+
+
+# Estimates
+
+
+def multivariable_effects(selection: Selection) -> MultivariableEffects:
+    x, sx = (
+        np.column_stack([own.instruments[column].to_numpy() for own in selection.exposures])
+        for column in ("beta_exposure", "se_exposure")
+    )
+    y, sy = (selection.instruments[it].to_numpy() for it in ("beta_outcome", "se_outcome"))
+    return MultivariableEffects.checked(x, y, sx, sy)
+
+
+def _instruments_table(specification: Specification, selection: Selection) -> pl.DataFrame:
+    """It is laid out as a ready table, with columns named after each exposure."""
+    of_exposures = [
+        own.instruments[f"{column}_exposure"].alias(f"{column}_{name}")
+        for name, own in zip(specification.exposures, selection.exposures, strict=True)
+        for column in ("beta", "se", "eaf", "n")
+    ]
+    columns = schemas.schema_of("instruments", specification)
+    return selection.instruments.with_columns(of_exposures).select(columns.names())
+
+
+def _fit_both_sets(
+    study: str, exposures: Sequence[str], selection: Selection, errors: TraitErrors
+) -> dict[str, pl.DataFrame]:
+    estimates, quantities, rivals = [], [], []
+    residuals = schemas.MULTIVARIABLE_RESIDUALS.to_frame()
+    members = set_members(selection.instruments)
+    for name in ("all", "significant"):
+        effects = multivariable_effects(selection).take(members[name])
+        equations = MultivariableEquations(effects, errors.correlation, "huber")
+        robust = add_correlation_error(solve_multivariable_raps(equations), equations, errors.se)
+        linear, sloped = multivariable_ivw(effects), multivariable_egger(effects)
+        strengths = conditional_f(effects, errors.correlation)
+        for method, fit in (("raps", robust), ("ivw", linear), ("egger", sloped)):
+            tau2 = getattr(fit, "tau2", None)
+            status = OK if fit.status == OK else selection.why_no_estimate(name) or fit.status
+            numbers = zip(fit.beta, fit.se, fit.ci_low, fit.ci_high, fit.p, strict=True)
+            estimates += [
+                (study, name, method, exposure, effects.size, *own, tau2, strength, status)
+                for exposure, own, strength in zip(exposures, numbers, strengths, strict=True)
+            ]
+        quantities += [(study, name, *row) for row in _tests(effects, linear, sloped, errors)]
+        rivals += [
+            (name, number, exposure, beta)
+            for number, rival in enumerate(robust.rivals, 1)
+            for exposure, beta in zip(exposures, rival, strict=True)
+        ]
+        if name == "all" and robust.status == OK:
+            residuals = selection.instruments.select(
+                "snp",
+                fitted=effects.x @ robust.beta,
+                residual=equations.residuals(robust.beta, robust.tau2),
+            )
+    return {
+        "multivariable": pl.DataFrame(estimates, schemas.MULTIVARIABLE, orient="row"),
+        "sensitivity": pl.DataFrame(quantities, schemas.SENSITIVITY, orient="row"),
+        "rivals": pl.DataFrame(rivals, schemas.RIVALS, orient="row"),
+        "residuals": residuals,
+    }
+
+
+def _tests(
+    effects: MultivariableEffects,
+    linear: Regression,
+    sloped: Regression,
+    errors: TraitErrors,
+) -> Iterator[tuple[str, str, float]]:
+    if linear.status != OK:
+        return
+    df = effects.size - effects.exposures
+    yield from q_test("ivw", linear.q, df)
+    # The modified Q has one degree of freedom fewer, as in its authors' package.
+    modified = modified_q(effects, linear.beta, errors.correlation)
+    yield from q_test("modified", modified, df - 1)
+    yield from intercept_test(sloped.intercept, sloped.intercept_se)

@@ -1,1 +1,0 @@
-"""One row of the design with several exposures."""

@@ -1,0 +1,48 @@
+"""The names of the result files, which planning, the rules and the writers share."""
+
+from mrflow.specification import StudyKind
+
+_SELECTION = ("instruments", "funnel", "inputs", "fates", "lost_hits")
+
+# Each row of the design gets these tables in its own folder. `mrflow.schemas` has their columns.
+TABLES = {
+    StudyKind.UNIVARIABLE: (
+        *(*_SELECTION, "correlations", "frequencies"),
+        *("estimates", "priors", "outliers", "overlap", "corrected_funnel"),
+        *("heterogeneity", "residuals", "leave_one_out", "sensitivity", "signal"),
+    ),
+    StudyKind.MULTIVARIABLE: (
+        *(*_SELECTION, "overlap", "multivariable", "estimates"),
+        *("sensitivity", "residuals", "rivals", "warnings"),
+    ),
+    StudyKind.SCREEN: ("members", "estimates", "warnings", "funnel", "overlap"),
+}
+# This file lies beside the tables, and holds the rest of a result.
+FACTS = "result.json"
+
+# A row's tables are in `results/<route>/<folder>/<row>/`, and its figures likewise in `figures/`.
+FOLDERS = {
+    StudyKind.UNIVARIABLE: "studies",
+    StudyKind.MULTIVARIABLE: "studies",
+    StudyKind.SCREEN: "screens",
+}
+
+DRAWINGS = ("forest.svg", "scatter.svg", "residuals.svg")
+FIGURES = {
+    StudyKind.UNIVARIABLE: (
+        *("diagnostics.png", "diagnostics.pdf", "sensitivity.png", "sensitivity.pdf"),
+        *DRAWINGS,
+    ),
+    StudyKind.MULTIVARIABLE: DRAWINGS,
+    StudyKind.SCREEN: ("volcano.png", "volcano.pdf"),
+}
+
+# Each of these files of a route stacks one table of every row that has that table.
+STACKED = {"estimates": "estimates", "multivariable": "multivariable", "screen": "members"}
+
+# Every project gets these formatted tables, in `results/<route>/tables/`.
+GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
+
+
+def result_files(kind: StudyKind) -> list[str]:
+    return [*(f"{table}.tsv" for table in TABLES[kind]), FACTS]

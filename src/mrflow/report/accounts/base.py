@@ -1,0 +1,443 @@
+"""The account of one row of the design, and the part that studies of any exposures share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+import polars as pl
+
+from mrflow.entries import DatasetEntry
+from mrflow.outputs import FOLDERS
+from mrflow.report import words
+from mrflow.report.blocks import (
+    Block,
+    Bullets,
+    Drawing,
+    Listing,
+    Methods,
+    Paragraph,
+    SideBySide,
+    Table,
+    with_rows,
+)
+from mrflow.report.methods import Citations, overlap_value
+from mrflow.report.study import Study
+from mrflow.results.overlap import Action, Overlap
+from mrflow.results.result import Fit
+from mrflow.schemas import NUMBER, TEXT, schema
+
+LISTING_HEADER = ("Measure", "Estimate (95% CI)", "p", "Instruments")
+ALPHA = 0.05
+_LONGEST_LABEL = 40
+_MOST_LOST_HITS = 20
+_QUANTITIES = {
+    "log_odds": "the odds of ",
+    "log_hazard": "the hazard of ",
+    "risk_difference": "the risk of ",
+}
+_ACTIONS = {
+    Action.SPLIT: "Split with noise",
+    Action.CORRELATED: "Allowed for correlated errors",
+    Action.NOT_NEEDED: "Nothing was needed",
+}
+
+
+@dataclass(frozen=True)
+class Context:
+    """What an account needs to know beyond its own result."""
+
+    cite: Citations = field(default_factory=Citations)
+    warnings: Sequence[str] = ()
+    truth: float | None = None  # The demo knows the effect that it simulated.
+    most_listed: int = 3000  # The page lists no more of the study's instruments.
+    is_one_of_few: bool = True
+    cells: Mapping[str, str] = field(default_factory=dict)  # This is the row as it was written.
+    datasets: Mapping[str, DatasetEntry] = field(default_factory=dict)
+
+
+class Account(ABC):
+    """All that the page, the workbook, the checklist and the terminal say of one row."""
+
+    # The page shows such a row among its findings, and not in the list of studies.
+    stands_alone: ClassVar[bool] = False
+
+    def __init__(self, study: Study, context: Context) -> None:
+        self.study, self.context = study, context
+        self.name, self.label, self.failure = study.name, study.label, study.failure
+        self.figures = f"figures/{FOLDERS[study.specification.kind]}/{study.name}"
+
+    @abstractmethod
+    def answers(self) -> list[str]:
+        """Say what was found, in a plain sentence or a few."""
+
+    def warnings(self) -> Sequence[str]:
+        return () if self.failure else self.context.warnings
+
+    def doubts(self) -> list[str]:
+        """Say what might make a reader doubt the estimate, though it raised no warning."""
+        return []
+
+    @abstractmethod
+    def methods(self) -> str: ...
+
+    @abstractmethod
+    def blocks(self) -> list[Block]:
+        """Return its section of the page."""
+
+    @abstractmethod
+    def listing(self) -> Listing: ...
+
+    @abstractmethod
+    def sheets(self) -> dict[str, pl.DataFrame]:
+        """Return its rows for each sheet of the workbook that it adds to."""
+
+    def checklist_facts(self) -> dict[str, str]:
+        """Return what it can say for the items of templates/strobe_mr.yaml, by their `run`."""
+        return {}
+
+    def drawn_texts(self) -> list[str]:
+        """Return the user's words that its figures may show, for which a font is needed."""
+        return [self.label, *self.study.presentation.labels.values()]
+
+
+class StudyAccount(Account):
+    """The account of a row that has instruments of its own."""
+
+    drawing_captions: ClassVar[Mapping[str, str]]
+    heterogeneity_test: ClassVar[tuple[str, str]]  # This is a method's name, and that of its Q.
+
+    # What a kind of study supplies
+
+    @abstractmethod
+    def main_fits(self) -> dict[str, Fit]:
+        """Return the estimate to quote for each exposure."""
+
+    @abstractmethod
+    def compared_fits(self, exposure: str) -> dict[str, Fit]:
+        """Return the estimates that a reader is shown, by title, with the main one first."""
+
+    @abstractmethod
+    def headline(self) -> str:
+        """Return the line that stays on the page when its section is folded."""
+
+    @abstractmethod
+    def tests(self) -> dict[str, str]:
+        """Return the result of each test of the assumptions that could be made, by its title."""
+
+    @abstractmethod
+    def _tables(self) -> list[Block]:
+        """Return the tables and figures of a study that has instruments."""
+
+    @abstractmethod
+    def _method_sentences(self) -> Iterator[str]: ...
+
+    @abstractmethod
+    def _doubts(self) -> Iterator[str]: ...
+
+    # What follows from that
+
+    @property
+    def leads(self) -> bool:
+        """True if its answers are among those that open the page."""
+        return self.failure is None
+
+    def answers(self) -> list[str]:
+        if self.failure is not None:
+            return [f"It could not be run. {self.failure}"]
+        return [self._answer(exposure, fit) for exposure, fit in self.main_fits().items()]
+
+    def doubts(self) -> list[str]:
+        return [] if self.failure else list(self._doubts())
+
+    def methods(self) -> str:
+        return "" if self.failure else " ".join(self._method_sentences())
+
+    def blocks(self) -> list[Block]:
+        if self.failure is not None:
+            return [Paragraph(self.failure, "warning")]
+        blocks: list[Block] = [Paragraph(answer, "answer") for answer in self.answers()]
+        blocks += [Paragraph(message, "warning") for message in self.warnings()]
+        if not self.warnings():
+            blocks.append(Paragraph("No check raised a warning."))
+        if any(self.fits.values()):
+            exposures = "exposures" if len(self.fits) > 1 else "exposure"
+            limit = (
+                "No check can prove that the instruments affect the outcome only through the "
+                f"{exposures}."
+            )
+            blocks += [Bullets("Before you believe it:", [*self.doubts(), limit])]
+            blocks += [self._drawing("forest")]
+        has_instruments = self.study.table("instruments").height > 0
+        blocks += self._tables() if has_instruments else self._tables_without_instruments()
+        return [*blocks, Methods(self.methods())]
+
+    @cached_property
+    def fits(self) -> dict[str, dict[str, Fit]]:
+        return {name: self.compared_fits(name) for name in self.study.specification.exposures}
+
+    def checklist_facts(self) -> dict[str, str]:
+        if self.failure is not None:
+            return {}
+        study, tests, plots = self.study, self.tests(), f"in {self.figures}."
+        first, last = study.table("funnel")["remaining"].gather([0, -1])
+        kept = f"Of {words.counted(first, 'variant')}, {last:,} were kept: see the sheet Funnel."
+        units = [
+            f"{study.unit_of(name) or 'undeclared unit'} of {label}"
+            for name, label in study.exposure_labels.items()
+        ]
+        titles = dict.fromkeys(title for fits in self.fits.values() for title in fits)
+        count = study.table("instruments").height
+        listed = f"The sheet Instruments has the effects of {words.counted(count, 'variant')}."
+        return {
+            "sizes": self._sample_sizes(),
+            "exclusions": " ".join(filter(None, (self._sample_sizes(), kept))),
+            "units": f"{study.scale.name}s are per {words.listed(units)}.",
+            "checks": semicolons(list(tests)),
+            "comparators": semicolons(list(titles)[1:]),
+            "overlap": semicolons(self._similarity_of_samples()),
+            "instruments": listed if count else "",
+            "tests": semicolons([f"{title}: {text}" for title, text in tests.items()]),
+            "agreement": " ".join(map(self._agreement, self.fits)).strip(),
+            "plots": f"forest.svg and scatter.svg, {plots}" if any(self.fits.values()) else "",
+            "further_plots": f"residuals.svg, {plots}" if study.table("residuals").height else "",
+        }
+
+    # Sentences
+
+    def _answer(self, dataset: str, fit: Fit) -> str:
+        study, scale = self.study, self.study.scale
+        exposure, outcome = study.exposure_labels[dataset], study.label_of("outcome")
+        if not fit.ok:
+            return f"The effect of {exposure} on {outcome} has no estimate: {fit.status}."
+        quantity = _QUANTITIES.get(study.scale_name or "", "") + outcome
+        if fit.ci_low <= 0 <= fit.ci_high:
+            claim = f"there is no clear evidence that {exposure} changes {quantity}"
+        else:
+            verb = "raise" if fit.beta > 0 else "lower"
+            claim = f"an increase in {exposure} is estimated to {verb} {quantity}"
+        if others := [label for name, label in study.exposure_labels.items() if name != dataset]:
+            claim = f"with {words.listed(others)} held fixed, {claim}"
+        value, low, high = scale.numbers(fit)
+        if scale is words.SLOPE and (outcome_unit := study.unit_of(study.specification.outcome)):
+            value += f" {outcome_unit}"
+        unit = study.unit_of(dataset)
+        per = f"{unit} of {exposure}" if unit else f"unit of {exposure}, as its GWAS measured it,"
+        return (
+            f"{claim[0].upper()}{claim[1:]}: the {scale.name.lower()} per {per} is {value} (95% CI "
+            f"{low} to {high}; {words.p_phrase(fit.p)}; {words.counted(fit.n_snps, 'instrument')})."
+        )
+
+    def _about(self, exposure: str, mark: str) -> str:
+        """Return the words that say which of several exposures a sentence is about."""
+        labels = self.study.exposure_labels
+        return f"For {labels[exposure]}{mark} " if len(labels) > 1 else ""
+
+    def _unmeasured_overlap(self) -> Iterator[str]:
+        if reasons := why_unmeasured(self.study.overlaps):
+            yield f"The GWAS may share people. That was not measured, because {reasons}."
+
+    def _disagreeing_methods(self) -> Iterator[str]:
+        def side(fit: Fit) -> int:
+            return (fit.ci_low > 0) - (fit.ci_high < 0)
+
+        for exposure, main in self.main_fits().items():
+            others = {
+                title: it for title, it in self.fits[exposure].items() if side(it) != side(main)
+            }
+            if not main.ok or not others:
+                continue
+            lead = self._about(exposure, ":") + "Some methods"
+            if not side(main):
+                yield f"{lead} do find an effect: {'; '.join(others)}."
+                continue
+            if opposed := [title for title, fit in others.items() if fit.beta * main.beta < 0]:
+                yield f"{lead} point the other way: {'; '.join(opposed)}."
+            if unsure := [title for title in others if title not in opposed]:
+                yield f"{lead} cannot rule out that there is no effect: {'; '.join(unsure)}."
+
+    def _pleiotropy(self) -> Iterator[str]:
+        method, test = self.heterogeneity_test
+        if (p := self.study.statistic(method, "q_p")) < ALPHA:
+            yield (
+                f"The instruments disagree more than chance allows ({test}, {words.p_phrase(p)}). "
+                "The estimate allows for such pleiotropy only if it has no direction on average."
+            )
+        if (p := self.study.statistic("egger", "intercept_p")) < ALPHA:
+            yield f"The Egger intercept suggests pleiotropy in one direction ({words.p_phrase(p)})."
+
+    def _sample_sizes(self) -> str:
+        rows, titles = self.study.table("instruments"), self._effect_columns()
+        known = [
+            f"up to {max(sizes):,.0f} people in the {titles[name] or name} GWAS"
+            for name in titles
+            if (sizes := rows[f"n_{name}"].drop_nulls().to_list())
+        ]
+        return f"The instruments were measured in {words.listed(known)}." if known else ""
+
+    def _agreement(self, exposure: str) -> str:
+        fits, scale = self.fits[exposure], self.study.scale
+        listed = semicolons([f"{title}: {scale.interval(fit)}" for title, fit in fits.items()])
+        return self._about(exposure, ",") + listed if len(fits) > 1 else ""
+
+    def _similarity_of_samples(self) -> list[str]:
+        return [
+            f"{self._pair(it)}: overlap not measured"
+            if it.correlation is None
+            else f"{self._pair(it)}: correlation of errors {overlap_value(it)} ({known_from(it)})"
+            for it in self.study.overlaps
+        ]
+
+    # Tables and figures
+
+    def _effect_columns(self) -> dict[str, str | None]:
+        """Return each NAME of the columns beta_NAME, with its label if NAME is no role."""
+        return {"exposure": None, "outcome": None}
+
+    def _pair(self, overlap: Overlap) -> str:
+        return " and ".join(overlap.roles)
+
+    def _drawing(self, name: str) -> Drawing:
+        return Drawing(f"{self.figures}/{name}.svg", name, self.drawing_captions[name])
+
+    def _instruments(
+        self, outliers: Collection[str] = (), *, drawings: Sequence[str]
+    ) -> list[Block]:
+        rows, most = self.study.table("instruments"), self.context.most_listed
+        title = (
+            f"The {words.counted(rows.height, 'instrument')}, with effects (SE) per effect allele"
+        )
+        if rows.height > most:
+            title += f": the first {most:,}"
+        traits = self._effect_columns()
+        header = ["Variant", "Note", "Position", "Effect/other", "Frequency"]
+        header += [label or name.capitalize() for name, label in traits.items()]
+        table = Table(
+            "instruments",
+            f"{title} (instruments.tsv)",
+            [*header, "Selection −log₁₀ p"],
+            text_columns=2,
+        )
+        if self.study.was_split:
+            table.note = "The corrected estimate chose its own, afresh in each split."
+        for row in rows.head(most).iter_rows(named=True):
+            notes = ["outlier"] if row["snp"] in outliers else []
+            if row["proxy"]:
+                notes.append(f"by proxy {row['proxy']} (r² {row['proxy_r2']:.2f})")
+            table.add(
+                row["snp"] or "unnamed",
+                ", ".join(notes),
+                f"{row['chrom']}:{row['pos']}" if row["chrom"] and row["pos"] else "",
+                "/".join(filter(None, (row["effect_allele"], row["other_allele"]))),
+                words.number(row[f"eaf_{next(iter(traits))}"], 2),
+                *(words.with_se(row[f"beta_{name}"], row[f"se_{name}"]) for name in traits),
+                words.number(row["mlog10p_selection"], 1),
+            )
+        return [*with_rows([table]), SideBySide(list(map(self._drawing, drawings)))]
+
+    def _overlap_table(self, estimate: str) -> Table:
+        table = Table(
+            "",
+            f"Sample overlap, and what the {estimate} estimate does about it (overlap.tsv)",
+            ["GWAS", "What was done", "Known from", "Correlation of errors (SE)"],
+            text_columns=3,
+        )
+        for it in self.study.overlaps:
+            done = _ACTIONS.get(it.action) or f"Nothing: {it.obstacle}"
+            table.add(self._pair(it), done, known_from(it), overlap_value(it))
+        return table
+
+    def _tables_without_instruments(self) -> list[Block]:
+        return [*with_rows(self._selection_tables())]
+
+    def _selection_tables(self) -> list[Table]:
+        return [self._attrition("funnel", "selection"), self._lost_hits(), self._inputs()]
+
+    def _attrition(self, name: str, of: str) -> Table:
+        title = f"The variants that each step of {of} removed ({name}.tsv)"
+        table = Table("", title, ["Step", "Reason", "Removed", "Remaining"], text_columns=2)
+        for step, reason, removed, remaining in self.study.table(name).iter_rows():
+            if removed or step == "start":
+                table.add(step, reason, f"{removed:,}", f"{remaining:,}")
+        return table
+
+    def _lost_hits(self) -> Table:
+        lost, title = self.study.table("lost_hits"), "Top hits that were lost, costliest first"
+        if lost.height > _MOST_LOST_HITS:
+            title += f": {_MOST_LOST_HITS} of {lost.height:,}"
+        table = Table(
+            "",
+            f"{title} (lost_hits.tsv)",
+            ["Variant", "Reason", "Stand-in", "−log₁₀ p", "Signal lost"],
+            "A stand-in is the strongest variant of the same locus that was not lost. Signal lost "
+            "is a share of the −log₁₀ p of all significant loci.",
+            text_columns=3,
+        )
+        for row in lost.head(_MOST_LOST_HITS).iter_rows(named=True):
+            table.add(
+                row["snp"] or words.ABSENT,
+                row["reason"],
+                row["stand_in"] or "none",
+                words.number(row["mlog10p_selection"], 1),
+                f"{row['signal_lost']:.1%}",
+            )
+        return table
+
+    def _inputs(self) -> Table:
+        header = ["Role", "Dataset", "Format", "Notes", "Rows", "Kept", "In the panel"]
+        table = Table("", "How each GWAS was read", header, text_columns=4)
+        for read in self.study.facts.inputs:
+            if read.rows is not None:
+                counts = read.rows, read.kept, (read.by_id or 0) + (read.by_position or 0)
+                names = read.role, read.dataset, read.format, read.notes or ""
+                table.add(*names, *(f"{count:,}" for count in counts))
+        return table
+
+    def _stacked(self, *tables: str) -> dict[str, pl.DataFrame]:
+        """Return these tables as rows of the sheets of their names."""
+        return {
+            name.replace("_", " ").capitalize(): rows.select(
+                pl.lit(self.name).alias("study"), pl.exclude("study")
+            )
+            for name in tables
+            if (rows := self.study.table(name)).height
+        }
+
+
+def why_unmeasured(overlaps: Sequence[Overlap]) -> str:
+    unknown = (str(it.obstacle) for it in overlaps if it.correlation is None)
+    return " and ".join(dict.fromkeys(unknown))
+
+
+def known_from(overlap: Overlap) -> str:
+    if overlap.correlation is None:
+        return "not measured"
+    if overlap.was_measured:
+        return "LD score regression"
+    return "the user" if overlap.is_stated else "they are one GWAS"
+
+
+def semicolons(items: Sequence[str]) -> str:
+    return f"{'; '.join(items)}." if items else ""
+
+
+def listing_row(label: str, fit: Fit, scale: words.Scale) -> tuple[str, ...]:
+    label = words.printable(label)
+    if len(label) > _LONGEST_LABEL:
+        label = label[: _LONGEST_LABEL - 3] + "..."
+    if not fit.ok:
+        return label, words.printable(fit.status)
+    return label, scale.name, scale.interval(fit), words.p_value(fit.p), f"{fit.n_snps:,}"
+
+
+def with_measures(rows: pl.DataFrame, scales: Sequence[str | None]) -> pl.DataFrame:
+    """Add each estimate as a reader would quote it, such as an odds ratio."""
+    added: list[tuple[Any, ...]] = []
+    for row, name in zip(rows.iter_rows(named=True), scales, strict=True):
+        fit, scale = Fit.of(row), words.scale_named(name)
+        measure = f"{scale.name} ({scale.unit})" if scale.unit else scale.name
+        quoted = map(scale.transform, (fit.beta, fit.ci_low, fit.ci_high))
+        added.append((measure, *quoted) if fit.ok else (None,) * 4)
+    columns = schema(("measure", TEXT), ("estimate estimate_low estimate_high", NUMBER))
+    return rows.hstack(pl.DataFrame(added, columns, orient="row"))

@@ -1,0 +1,187 @@
+"""The account of a study of several exposures."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from mrflow.report import words
+from mrflow.report.accounts.base import LISTING_HEADER, StudyAccount, listing_row, with_measures
+from mrflow.report.blocks import BLUE_NOTE, Block, Listing, Table, interval_cell, with_rows
+from mrflow.report.figures.captions import DRAWINGS_OF_SEVERAL_EXPOSURES
+from mrflow.report.methods import LD_SCORE_REGRESSION, overlap_value, uncounted_selection
+from mrflow.results.overlap import Action, Overlap
+from mrflow.results.result import Fit
+from mrflow.specification import Origin
+from mrflow.terms import WEAK_F
+
+_TITLES = {"raps": "RAPS", "ivw": "IVW", "egger": "MR-Egger"}
+_RAPS = "Wang J, Zhao Q, Bowden J, et al. PLoS Genet 2021;17:e1009575 (multivariable RAPS)."
+_IVW = "Burgess S, Thompson SG. Am J Epidemiol 2015;181:251 (multivariable IVW)."
+_EGGER = "Rees JMB, Wood AM, Burgess S. Stat Med 2017;36:4705 (multivariable MR-Egger)."
+_CONDITIONAL_F = (
+    "Sanderson E, Spiller W, Bowden J. Stat Med 2021;40:5434 (conditional F and modified Q)."
+)
+
+
+class MultivariableAccount(StudyAccount):
+    drawing_captions = DRAWINGS_OF_SEVERAL_EXPOSURES
+    heterogeneity_test = ("modified", "the modified Q")
+
+    def main_fits(self) -> dict[str, Fit]:
+        return {name: self.study.direct(name) for name in self.study.specification.exposures}
+
+    def compared_fits(self, exposure: str) -> dict[str, Fit]:
+        fits = {title: self.study.direct(exposure, method) for method, title in _TITLES.items()}
+        strong = self.study.direct(exposure, instruments="significant")
+        if strong.n_snps < fits["RAPS"].n_snps:
+            fits["RAPS, significant"] = strong
+        return {title: fit for title, fit in fits.items() if fit.ok}
+
+    def headline(self) -> str:
+        labels, scale = self.study.exposure_labels, self.study.scale
+        if not (first := self._first_fit()).ok:
+            return f"No estimate: {first.status}"
+        found = (f"{labels[name]} {scale.interval(fit)}" for name, fit in self.main_fits().items())
+        return f"Direct {scale.name.lower()}s: {'; '.join(found)}"
+
+    def tests(self) -> dict[str, str]:
+        found = {
+            f"Conditional F of {label}": words.number(self.study.conditional_f(name), 1)
+            for name, label in self.study.exposure_labels.items()
+        } | self._tests_of("all")
+        return {title: text for title, text in found.items() if text != words.ABSENT}
+
+    def listing(self) -> Listing:
+        labels, scale = self.study.exposure_labels, self.study.scale
+        rows = [listing_row(f"  {labels[it]}", fit, scale) for it, fit in self.main_fits().items()]
+        return Listing(f"{self.label}:", ("  Direct effect of", *LISTING_HEADER), rows)
+
+    def sheets(self) -> dict[str, pl.DataFrame]:
+        every = self.study.table("multivariable")
+        return {
+            "Multivariable": with_measures(every, [self.study.scale_name] * every.height),
+            **self._stacked("instruments", "sensitivity", "overlap", "funnel"),
+        }
+
+    def _first_fit(self, method: str = "raps", instruments: str = "all") -> Fit:
+        """The exposures share their status and their number of instruments."""
+        return self.study.direct(self.study.specification.exposure, method, instruments)
+
+    def _effect_columns(self) -> dict[str, str | None]:
+        return {**self.study.exposure_labels, "outcome": None}
+
+    def _pair(self, overlap: Overlap) -> str:
+        return " and ".join(map(str, overlap.datasets))
+
+    def _doubts(self) -> Iterator[str]:
+        yield from self._unmeasured_overlap()
+        yield from self._disagreeing_methods()
+        yield from self._pleiotropy()
+
+    # The page
+
+    def _tables(self) -> list[Block]:
+        drawings = ["scatter", "residuals"] if self._first_fit().ok else []
+        return [
+            *with_rows([self._direct_effects()]),
+            *self._instruments(drawings=drawings),
+            *with_rows([self._tests_table(), self._overlap_table("RAPS")]),
+            *(table.folded() for table in with_rows(self._selection_tables())),
+        ]
+
+    def _distinct_sets(self) -> list[str]:
+        every, strong = (self._first_fit(instruments=it).n_snps for it in ("all", "significant"))
+        return ["all", "significant"] if 0 < strong < every else ["all"]
+
+    def _direct_effects(self) -> Table:
+        study, scale = self.study, self.study.scale
+        table = Table(
+            "",
+            f"Direct effects, as {scale.name.lower()}s with 95% intervals (multivariable.tsv)",
+            ["Exposure", "Instruments", "SNPs", "Conditional F", *_TITLES.values()],
+            f"A conditional F under {WEAK_F} biases IVW and MR-Egger. {BLUE_NOTE}",
+            text_columns=2,
+        )
+        for instruments in self._distinct_sets():
+            for name, label in study.exposure_labels.items():
+                fits = [study.direct(name, method, instruments) for method in _TITLES]
+                table.add(
+                    label,
+                    words.SET_NAMES[instruments],
+                    f"{fits[0].n_snps:,}",
+                    words.number(study.conditional_f(name, instruments), 1),
+                    *(interval_cell(fit, scale) for fit in fits),
+                )
+        return table
+
+    def _tests_table(self) -> Table:
+        columns = {words.SET_NAMES[name]: self._tests_of(name) for name in self._distinct_sets()}
+        table = Table("", "Tests of pleiotropy", ["", *columns])
+        for title in self._tests_of("all"):
+            table.add(title, *(column[title] for column in columns.values()))
+        return table
+
+    def _tests_of(self, instruments: str) -> dict[str, str]:
+        def tested(method: str, quantity: str, form: str) -> str:
+            value, p = (
+                self.study.statistic(method, name, instruments)
+                for name in (quantity, f"{quantity}_p")
+            )
+            return f"{value:{form}}, {words.p_phrase(p)}" if p >= 0 else words.ABSENT
+
+        return {
+            "Cochran's Q": tested("ivw", "q", ".1f"),
+            "Modified Q": tested("modified", "q", ".1f"),
+            "Egger intercept": tested("egger", "intercept", ".2g"),
+        }
+
+    # The methods paragraph
+
+    def _method_sentences(self) -> Iterator[str]:
+        study, cite = self.study, self.context.cite
+        counted = words.counted(study.table("instruments").height, "instrument")
+        exposures = list(study.exposure_labels.values())
+        yield (
+            f"We estimated the direct effects of {words.listed(exposures)} on "
+            f"{study.label_of('outcome')} by multivariable two-sample Mendelian randomization, "
+            f"using mrflow {study.facts.version}."
+        )
+        if study.specification.origin is Origin.GWAS:
+            yield from uncounted_selection(study, cite)
+            yield (
+                "Each variant was ranked by the smallest of its selection p-values, and had to be "
+                f"in every exposure's GWAS. That left {counted}, with all effects aligned to one "
+                "allele."
+            )
+        else:
+            yield f"We used {counted}, harmonised and clumped beforehand."
+        if not self._first_fit("ivw").ok:
+            yield f"No effect could be estimated: {self._first_fit().status}."
+            return
+        yield (
+            "The main estimator was the multivariable robust adjusted profile score, with "
+            f"overdispersion and Huber's loss, from several starting values {cite(_RAPS)}."
+        )
+        yield from self._overlap_sentences()
+        methods = [f"inverse-variance weighting {cite(_IVW)}"]
+        further_checks = []
+        if self._first_fit("egger").ok:
+            methods.append(f"MR-Egger {cite(_EGGER)}, oriented on {exposures[0]}")
+            further_checks = ["the modified Q", "the Egger intercept"]
+        checks = [f"the conditional F statistics {cite(_CONDITIONAL_F)}", *further_checks]
+        yield (
+            f"We compared it with multivariable {words.listed(methods)}, and assessed the "
+            f"assumptions with {words.listed(checks)}."
+        )
+
+    def _overlap_sentences(self) -> Iterator[str]:
+        overlaps = self.study.overlaps
+        if allowed := [it for it in overlaps if it.action is Action.CORRELATED]:
+            values = "; ".join(f"{self._pair(it)}, {overlap_value(it)}" for it in allowed)
+            source = "as stated"
+            if any(it.was_measured for it in allowed):
+                regression = f"LD score regression {self.context.cite(LD_SCORE_REGRESSION)}"
+                source = f"with an SE where {regression} measured them"
+            yield f"It allowed for these correlations of errors, {source}: {values}."
+        if any(it.correlation is None for it in overlaps):
+            yield "Errors whose correlation was not known were taken as uncorrelated."

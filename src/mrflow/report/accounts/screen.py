@@ -1,0 +1,162 @@
+"""The account of a screen."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+import yaml
+
+from mrflow.project.design import member_entry
+from mrflow.report import words
+from mrflow.report.accounts.base import LISTING_HEADER, Account, listing_row, with_measures
+from mrflow.report.blocks import Block, Listing, MemberRow, Members, Methods, Paragraph, Picture
+from mrflow.report.figures.captions import CAPTIONS
+from mrflow.report.methods import LD_SCORE_REGRESSION, raps_phrase, uncounted_selection
+from mrflow.results.result import Fit
+from mrflow.results.screen import FALSE_DISCOVERY_RATE, ranked_members
+from mrflow.terms import CORRECTED, FAILED, ROLES, TRAIT_ROLES
+
+_MOST_LISTED, _MOST_PRINTED = 5000, 3
+
+MemberCells = Mapping[str, Any]  # This is a row of screen.tsv.
+
+
+class ScreenAccount(Account):
+    stands_alone = True
+
+    @cached_property
+    def members(self) -> pl.DataFrame:
+        return ranked_members(self.study)
+
+    @property
+    def discoveries(self) -> pl.DataFrame:
+        return self.members.filter(pl.col("q") < FALSE_DISCOVERY_RATE)
+
+    def label_of(self, member: MemberCells) -> str:
+        return " on ".join(member[role] for role in self.study.specification.family_roles)
+
+    def answers(self) -> list[str]:
+        status = self.members["status"]
+        counts = [f"{(status == 'ok').sum():,} of {len(status):,} members have an estimate"]
+        if failed := (status == FAILED).sum():
+            counts.append(f"{failed:,} could not be run")
+        counts.append(f"{self.discoveries.height:,} have q < {FALSE_DISCOVERY_RATE}")
+        return [f"{words.listed(counts)}."]
+
+    def warnings(self) -> Sequence[str]:
+        count = self.study.warnings()["study"].n_unique()
+        return [f"Members with warnings: {count:,} (warnings.tsv)."] if count else []
+
+    def drawn_texts(self) -> list[str]:
+        return [*super().drawn_texts(), *map(self.label_of, self.discoveries.rows(named=True))]
+
+    def listing(self) -> Listing:
+        rows = [
+            listing_row(f"  {self.label_of(it)}", Fit.of(it), words.scale_named(it["scale"]))
+            for it in self.discoveries.head(_MOST_PRINTED).rows(named=True)
+        ]
+        return Listing(f"{self.label}: {self.answers()[0]}", ("  Member", *LISTING_HEADER), rows)
+
+    def sheets(self) -> dict[str, pl.DataFrame]:
+        return {"Screens": with_measures(self.members.drop("scale"), list(self.members["scale"]))}
+
+    # The page
+
+    def blocks(self) -> list[Block]:
+        warnings, messages = self.study.warnings(), dict[str, list[str]]()
+        for name, message in warnings.select("study", "message").rows():
+            messages.setdefault(name, []).append(message)
+        limit = "Screens do not correct for winner's curse. A member's own row of the design can."
+        blocks: list[Block] = [Paragraph(f"{self.answers()[0]} {limit}")]
+        checks = warnings.unique(["study", "check"])["check"].value_counts()
+        if counts := checks.sort("count", "check", descending=[True, False]).rows():
+            listed = ", ".join(f"{check} ({count:,})" for check, count in counts)
+            text = f"Members with warnings: {listed}. Read a member's before you quote it."
+            blocks.append(Paragraph(text, "warning"))
+        shown = self.members.head(_MOST_LISTED).rows(named=True)
+        rows = [self._member_row(member, messages.get(member["study"], [])) for member in shown]
+        return [
+            *blocks,
+            Picture(f"{self.figures}/volcano.png", CAPTIONS["volcano"]),
+            Members(rows, self.members.height - len(rows)),
+            Methods(self.methods()),
+        ]
+
+    def _member_row(self, member: MemberCells, messages: list[str]) -> MemberRow:
+        fit, scale = Fit.of(member), words.scale_named(member["scale"])
+        return MemberRow(
+            self.label_of(member),
+            fit,
+            measure=scale.name if fit.ok else "",
+            estimate=scale.interval(fit) if fit.ok else fit.status,
+            p=_small(fit.p) if fit.ok else "",
+            q=member["q"],
+            q_text=_small(member["q"]) if fit.ok else "",
+            checks=(member["warnings"] or "").replace(",", ", "),
+            warnings=messages,
+            own_row=self._own_row(member) if member["study"] != self.name else None,
+        )
+
+    def _own_row(self, member: MemberCells) -> tuple[str, str]:
+        """Return the entries, and the header and row of the design, that would study it in full."""
+        given = {**self.context.cells, "region": member["region"], "label": None, "notes": None}
+        cells = {"study": _as_name(member["study"])} | {it: given.get(it) or "NA" for it in ROLES}
+        cells |= {column: cell for column, cell in given.items() if column not in cells and cell}
+        entries = {}
+        for role in self.study.specification.family_roles:
+            family = self.study.specification.roles[role]
+            cells[role] = _as_name(f"{family}.{member[role]}")
+            entries[cells[role]] = member_entry(self.context.datasets[family], member[role])
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        text = yaml.dump(entries, Dumper=dumper, sort_keys=False, allow_unicode=True)
+        return text, "\t".join(cells) + "\n" + "\t".join(cells.values())
+
+    # The methods paragraph
+
+    def methods(self) -> str:
+        return " ".join(self._method_sentences())
+
+    def _method_sentences(self) -> Iterator[str]:
+        study, specification, cite = self.study, self.study.specification, self.context.cite
+        exposure, outcome = map(self._traits, TRAIT_ROLES)
+        yield (
+            f"We estimated the effect of {exposure} on {outcome} by two-sample Mendelian "
+            f"randomization, using mrflow {study.facts.version}."
+        )
+        families = (specification.roles[role] for role in specification.family_roles)
+        has_regions = any("regions" in self.context.datasets[name] for name in families)
+        yield from uncounted_selection(study, cite, has_own_regions=has_regions)
+        yield (
+            "With one instrument the estimate is the Wald ratio, and with more it is "
+            f"{raps_phrase(cite)} ({CORRECTED}), whose interval is normal within one locus and "
+            "Student's t otherwise."
+        )
+        if (stated := specification.stated_correlation(0, 1)) is not None:
+            yield f"We took the correlation of exposure and outcome errors to be {stated:g}."
+        elif specification.measures_overlap:
+            yield (
+                "Where the GWAS were genome-wide, we measured the overlap of exposure and outcome "
+                f"by LD score regression {cite(LD_SCORE_REGRESSION)}, and allowed for any that was "
+                "found."
+            )
+        yield (
+            "No GWAS was split, so winner's curse, and any overlap with the selection GWAS, were "
+            "not corrected for. q-values are Benjamini and Hochberg's, over the "
+            f"{self.members['p'].count():,} members that had an estimate."
+        )
+
+    def _traits(self, role: str) -> str:
+        if role not in self.study.specification.family_roles:
+            return self.study.label_of(role)
+        return f"each of {self.members[role].n_unique():,} traits of {self.study.label_of(role)}"
+
+
+def _small(p: float) -> str:
+    return f"{p:.2g}" if p > 1e-300 else "<1e-300"
+
+
+def _as_name(text: str) -> str:
+    """It has no dot, so that it cannot be a member's own name."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", text)[:100]

@@ -1,0 +1,208 @@
+"""A study's figures for print: the residuals of RAPS, and the scatter, funnel and influence."""
+
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mrflow.report import words
+from mrflow.report.figures import style
+from mrflow.report.study import Study
+from mrflow.terms import WEAK_F, Z_95, raps_name
+
+_TICKS = np.array([0, 1, 5, 10, 20, 50, 100, 200])
+
+
+def diagnostics_figure(studies: Sequence[Study]) -> Figure:
+    """Draw the residuals against weight, and their Q-Q plot, for both kinds of RAPS weights."""
+    figure, rows = style.grid(len(studies), 4, row_height=1.25, top=0.55)
+    for study, axes in zip(studies, rows, strict=True):
+        for (weights, title), scatter, qq in zip(
+            words.WEIGHT_NAMES.items(), axes[::2], axes[1::2], strict=True
+        ):
+            residuals = study.table("residuals").filter(pl.col("weights") == weights).sort("weight")
+            if residuals.is_empty():
+                for panel in (scatter, qq):
+                    style.explain_absence(
+                        panel, f"{title} weights: {study.fit('all', raps_name(weights)).status}"
+                    )
+                continue
+            _against_weight(scatter, residuals)
+            _quantiles(qq, residuals["residual"].to_numpy())
+            for panel in (scatter, qq):
+                style.rasterise_if_crowded(panel, residuals.height)
+            p = words.p_phrase(study.trend_p(weights))
+            # A stated height spares matplotlib from measuring every label to find one.
+            scatter.set_title(f"{title} weights\nHeterogeneity {p}", size=7, x=-0.1, y=1)
+            qq.set_title("Q-Q plot", size=7, y=1)
+        style.row_title(axes[0], study.label, above=27)
+    return figure
+
+
+def _against_weight(axes: Axes, residuals: pl.DataFrame) -> None:
+    weight, residual, smooth, se = (
+        residuals.select("weight", "residual", "smooth", "smooth_se").cast(pl.Float64).to_numpy().T
+    )
+    x = np.sqrt(weight)
+    axes.axhline(0, color=style.INK, linewidth=0.5)
+    axes.plot(
+        x,
+        residual,
+        "o",
+        color=style.GREY,
+        markersize=1.8 if len(x) > 100 else 3,
+        alpha=0.6,
+        markeredgewidth=0,
+    )
+    axes.fill_between(
+        x,
+        smooth - Z_95 * se,
+        smooth + Z_95 * se,
+        color=style.BLUE,
+        alpha=0.2,
+        linewidth=0,
+        zorder=2,
+    )
+    axes.plot(x, smooth, color=style.BLUE)
+    ticks = [0]
+    for tick in _TICKS[weight.max() >= _TICKS]:
+        if np.sqrt(tick) - np.sqrt(ticks[-1]) > 0.14 * x.max():
+            ticks.append(tick)
+    axes.set_xticks(np.sqrt(ticks), [str(tick) for tick in ticks])
+    axes.set(xlabel="Absolute weight", ylabel="Standardised residual")
+
+
+def _quantiles(axes: Axes, residuals: np.ndarray) -> None:
+    expected = [
+        NormalDist().inv_cdf((rank + 0.5) / len(residuals)) for rank in range(len(residuals))
+    ]
+    axes.axline((0, 0), slope=1, color=style.VERMILION, linewidth=0.8)
+    axes.plot(
+        expected,
+        np.sort(residuals),
+        "o",
+        color=style.INK,
+        markersize=1.8 if len(residuals) > 100 else 3,
+        markeredgewidth=0,
+    )
+    axes.set(xlabel="Normal quantile", ylabel="Residual quantile")
+
+
+_SHOWN = 10
+_LINES = (
+    ("ivw", "IVW", style.VERMILION, "--"),
+    ("egger", "MR-Egger", style.GREEN, "-."),
+    ("weighted_median", "Weighted median", style.ORANGE, ":"),
+)
+
+
+def sensitivity_figure(study: Study) -> Figure:
+    figure, ((scatter, funnel, influence),) = style.grid(1, 3, row_height=1.7)
+    for axes, room in ((scatter, 0.02), (influence, 0.04)):  # Their tick labels are long.
+        box = axes.get_position()
+        axes.set_position((box.x0 + room, box.y0, box.width - room, box.height))
+    columns = ("beta_exposure", "beta_outcome", "se_exposure", "se_outcome")
+    x, y, sx, sy = study.table("instruments").select(columns).cast(pl.Float64).to_numpy().T
+    x, y, strong = np.abs(x), np.where(x < 0, -y, y), (x / sx) ** 2 > WEAK_F
+    if len(x):
+        _scatter(scatter, study, x, y, sx, sy, strong)
+        figure.legend(
+            *scatter.get_legend_handles_labels(),
+            loc="upper left",
+            bbox_to_anchor=(0.36, 0.99),
+            ncols=4,
+            columnspacing=1,
+            borderaxespad=0,
+        )
+    else:
+        style.explain_absence(scatter, study.fit("all").status)
+    if strong.any():
+        _funnel(funnel, study, y[strong] / x[strong], x[strong] / sy[strong])
+    else:
+        style.explain_absence(funnel, f"No instrument has F > {WEAK_F}")
+    _influence(influence, study)
+    style.row_title(scatter, words.shortened(study.label, 34))
+    return figure
+
+
+def _scatter(
+    axes: Axes,
+    study: Study,
+    x: np.ndarray,
+    y: np.ndarray,
+    sx: np.ndarray,
+    sy: np.ndarray,
+    strong: np.ndarray,
+) -> None:
+    axes.axhline(0, color=style.INK, linewidth=0.4)
+    axes.plot(
+        x[~strong], y[~strong], "o", color=style.GREY, markersize=1.8, alpha=0.5, markeredgewidth=0
+    )
+    axes.errorbar(
+        x[strong],
+        y[strong],
+        sy[strong],
+        sx[strong],
+        "o",
+        color=style.INK,
+        ecolor="#B5B5B5",
+        markersize=1.6,
+        elinewidth=0.4,
+    )
+    style.rasterise_if_crowded(axes, len(x))
+    ends = np.array([0, x.max()])
+    intercept = study.statistic("egger", "intercept")
+    for method, title, colour, dashes in (
+        (study.fit("all").method, "RAPS", style.BLUE, "-"),
+        *_LINES,
+    ):
+        if (fit := study.fit("all", method)).ok:
+            axes.plot(
+                ends,
+                fit.beta * ends + (intercept if method == "egger" else 0),
+                dashes,
+                color=colour,
+                label=title,
+                zorder=3,
+            )
+    axes.set(title="Scatter", xlabel="Effect on the exposure", ylabel="Effect on the outcome")
+
+
+def _funnel(axes: Axes, study: Study, ratios: np.ndarray, precision: np.ndarray) -> None:
+    axes.plot(ratios, precision, "o", color=style.INK, markersize=2)
+    style.rasterise_if_crowded(axes, len(ratios))
+    if (fit := study.uncorrected()).ok:
+        axes.axvline(fit.beta, color=style.BLUE)
+    axes.set(
+        title=f"Funnel (F > {WEAK_F})",
+        xlabel="Ratio estimate",
+        ylabel="1 / SE",
+        ylim=(0, 1.05 * precision.max()),
+    )
+
+
+def _influence(axes: Axes, study: Study) -> None:
+    rows = study.table("leave_one_out").drop_nulls("beta")
+    if rows.is_empty():
+        style.explain_absence(axes, "Leave-one-out needs a RAPS estimate from three instruments")
+        return
+    rows, fit = rows.sort(pl.col("shift").abs(), "snp").tail(_SHOWN), study.fit("all")
+    axes.axvspan(fit.ci_low, fit.ci_high, color=style.BLUE, alpha=0.15, linewidth=0)
+    axes.axvline(fit.beta, color=style.BLUE)
+    axes.errorbar(
+        rows["beta"],
+        range(rows.height),
+        xerr=Z_95 * rows["se"],
+        fmt="o",
+        color=style.INK,
+        markersize=2.2,
+        elinewidth=0.6,
+    )
+    axes.set_yticks(
+        range(rows.height), [words.shortened(name or "unnamed", 13) for name in rows["snp"]], size=6
+    )
+    axes.set_title("Leave one out", y=1)
+    axes.set_xlabel("RAPS slope")

@@ -1,0 +1,55 @@
+"""The text that a run ends with. It must load quickly, so it draws and estimates nothing."""
+
+from collections.abc import Sequence
+
+from mrflow.files.tsv import read_tsv
+from mrflow.report import words
+from mrflow.report.accounts.kinds import account_of
+from mrflow.report.study import RouteResults
+from mrflow.schemas import WARNINGS
+from mrflow.terms import FAILED
+
+_MOST_TOGETHER = 8
+
+
+def closing_lines(results: RouteResults) -> list[str]:
+    """Return the first few main estimates, the number of warnings, and where the report is."""
+    listings = [account_of(study).listing() for study in results.by_kind]
+    lines = []
+    if together := [listing for listing in listings if not listing.heading]:
+        shown = together[:_MOST_TOGETHER]
+        header = max((listing.header for listing in shown), key=len)
+        lines += _aligned([header, *(row for listing in shown for row in listing.rows)])
+        if len(together) > len(shown):
+            lines.append(f"and {len(together) - len(shown):,} more")
+    for heading, header, rows in listings:
+        if heading:
+            lines += [words.printable(heading), *(_aligned([header, *rows]) if rows else ())]
+    if results.is_simulated:
+        lines.append("The data are simulated. None of these numbers is a finding.")
+    checks = read_tsv(results.folder / "warnings.tsv", WARNINGS)["check"]
+    lines.append(_count_of_warnings(int((checks != FAILED).sum())))
+    lines.append(f"Report: {words.printable(str(results.folder / 'report.html'))}")
+    return lines
+
+
+def _count_of_warnings(count: int) -> str:
+    if count == 0:
+        return "No warnings."
+    if count == 1:
+        return "1 warning. Read it before you quote a result."
+    return f"{count:,} warnings. Read them before you quote a result."
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A row's last cell is not measured, so that a long status widens no column."""
+    widths = [0] * max(map(len, rows))
+    for row in rows:
+        for at, cell in enumerate(row[:-1]):
+            widths[at] = max(widths[at], words.width_of(cell))
+    return [
+        "  ".join(
+            cell + " " * (widths[at] - words.width_of(cell)) for at, cell in enumerate(row)
+        ).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,1 @@
+"""What an analysis gives and the report takes. Nothing here estimates or draws."""

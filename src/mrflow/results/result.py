@@ -1,0 +1,211 @@
+"""The result of one row of the design, which saves and loads itself."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import polars as pl
+from msgspec import Struct, field
+
+from mrflow import __version__
+from mrflow.errors import InputError
+from mrflow.files.atomic import write_text
+from mrflow.files.tsv import read_tsv, write_tsv
+from mrflow.files.typed_json import from_json, to_json
+from mrflow.outputs import FACTS, TABLES
+from mrflow.results.findings import AnyFinding
+from mrflow.results.inputs import Input, SelectionNotes
+from mrflow.results.overlap import Action, Overlap
+from mrflow.schemas import WARNINGS, schema_of
+from mrflow.specification import Specification
+from mrflow.terms import CORRECTED, IVW_CORRELATED, RAPS
+
+
+class Fit(NamedTuple):
+    """One method's estimate. Unless it is `ok`, its numbers are NaN and `status` says why."""
+
+    method: str = RAPS
+    n_snps: int = 0
+    beta: float = math.nan
+    se: float = math.nan
+    ci_low: float = math.nan
+    ci_high: float = math.nan
+    p: float = math.nan
+    status: str = "not estimated"
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any]) -> Self:
+        """Take it from a row of any table that has these columns."""
+        return cls._make(math.nan if row[name] is None else row[name] for name in cls._fields)
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "ok"
+
+
+class Comparator(Struct, frozen=True):
+    """A method that was run beside RAPS, as it describes itself."""
+
+    name: str
+    title: str
+    phrase: str
+    citation: str
+    sets: tuple[str, ...]
+
+
+class Facts(Struct):
+    """All of a result that is no table."""
+
+    name: str
+    specification: Specification
+    version: str = __version__
+    failure: str | None = None  # A study that merely has no instruments has not failed.
+    inputs: list[Input] = []
+    notes: SelectionNotes = field(default_factory=SelectionNotes)
+    overlaps: list[Overlap] = []
+    comparators: list[Comparator] = []
+    findings: list[AnyFinding] = []
+
+
+class Result:
+    """Facts and tables. It reads the same whether it was just computed or loaded from a folder."""
+
+    def __init__(
+        self, facts: Facts, tables: Mapping[str, pl.DataFrame], folder: Path | None = None
+    ) -> None:
+        self.facts, self._folder = facts, folder
+        self.name, self.specification = facts.name, facts.specification
+        self.failure, self.overlaps = facts.failure, facts.overlaps
+        self._given, self._tables = dict(tables), dict[str, pl.DataFrame]()
+
+    @staticmethod
+    def load(folder: Path) -> "Result":
+        """Each table is read when it is first needed."""
+        return Result(read_facts(folder), {}, folder)
+
+    def save(self, folder: Path) -> None:
+        for name in TABLES[self.specification.kind]:
+            write_tsv(self.table(name), folder / f"{name}.tsv")
+        write_text(folder / FACTS, to_json(self.facts, indent=1) + "\n")
+
+    def table(self, name: str) -> pl.DataFrame:
+        if name not in self._tables:
+            if self._folder:
+                table = read_tsv(self._folder / f"{name}.tsv", schema_of(name, self.specification))
+            else:
+                table = self._given[name] if name in self._given else self._findings_table(name)
+            self._tables[name] = table.fill_nan(None) if pl.Float64 in table.dtypes else table
+        return self._tables[name]
+
+    def _findings_table(self, name: str) -> pl.DataFrame:
+        if name != "warnings":
+            raise KeyError(name)
+        rows = [(self.name, found.check, found.message) for found in self.facts.findings]
+        return pl.DataFrame(rows, WARNINGS, orient="row")
+
+    def warnings(self) -> pl.DataFrame:
+        """Return its rows of warnings.tsv. Those of a screen are its members'."""
+        if "warnings" in TABLES[self.specification.kind]:
+            return self.table("warnings")
+        return self._findings_table("warnings")
+
+    # Estimates
+
+    def estimates(self) -> pl.DataFrame:
+        """Return its rows of multivariable.tsv if it has that table, or else of estimates.tsv."""
+        has_direct_effects = "multivariable" in TABLES[self.specification.kind]
+        return self.table("multivariable" if has_direct_effects else "estimates")
+
+    def fit(self, instruments: str, method: str = RAPS) -> Fit:
+        return self._fits.get((instruments, method), Fit(method))
+
+    def uncorrected(self, instruments: str = "all") -> Fit:
+        """Return RAPS with no correction for overlap, or the Wald ratio of a lone instrument."""
+        fit = self.fit(instruments)
+        return self.fit(instruments, "ivw") if fit.n_snps == 1 else fit
+
+    def corrected(self) -> Fit:
+        return self.fit("all", CORRECTED)
+
+    def main(self) -> Fit:
+        """Return the estimate to quote, of a study of one exposure."""
+        if self.specification.primary == CORRECTED and self.corrected().n_snps > 1:
+            return self.corrected()
+        return self.uncorrected()
+
+    def direct(self, exposure: str, method: str = "raps", instruments: str = "all") -> Fit:
+        """Return the effect of one of several exposures, with the others held fixed."""
+        where = {"exposure": exposure, "method": method, "instruments": instruments}
+        return Fit.of(self.table("multivariable").filter(**where).row(0, named=True))
+
+    @cached_property
+    def _fits(self) -> dict[tuple[str, str], Fit]:
+        rows = self.table("estimates").iter_rows(named=True)
+        return {(row["instruments"], row["method"]): Fit.of(row) for row in rows}
+
+    # Single numbers. Each is NaN if it was not computed.
+
+    def statistic(self, method: str, quantity: str, instruments: str = "all") -> float:
+        where = {"instruments": instruments, "method": method, "quantity": quantity}
+        return self._number("sensitivity", "value", **where)
+
+    def trend_p(self, weights: str) -> float:
+        """Return the p-value of the test that residuals do not vary with instrument strength."""
+        return self._number("heterogeneity", "p", weights=weights)
+
+    def prior(self, parameter: str, instruments: str) -> float:
+        return self._number("priors", parameter, instruments=instruments)
+
+    def conditional_f(self, exposure: str, instruments: str = "all") -> float:
+        where = {"exposure": exposure, "instruments": instruments}
+        return self._number("multivariable", "conditional_f", **where)
+
+    def _number(self, table: str, column: str, **where: str) -> float:
+        rows = self.table(table).iter_rows(named=True)
+        found = next((row[column] for row in rows if where.items() <= row.items()), None)
+        return math.nan if found is None else found
+
+    # How the instruments were chosen
+
+    @property
+    def was_split(self) -> bool:
+        return any(overlap.action is Action.SPLIT for overlap in self.overlaps)
+
+    @property
+    def overlaps_found(self) -> list[Overlap]:
+        """Those that the regression showed."""
+        return [it for it in self.overlaps if it.was_measured and it.is_found]
+
+    @property
+    def allows_for_ld(self) -> bool:
+        return ("all", IVW_CORRELATED) in self._fits
+
+    @property
+    def outcome_scale(self) -> str | None:
+        """The scale that the outcome's file was read on."""
+        return next((read.scale for read in self.facts.inputs if read.role == "outcome"), None)
+
+    @cached_property
+    def selected_on_exposure(self) -> bool:
+        return is_selected_on_exposure(self.specification, self.table("instruments"))
+
+    def outliers(self) -> list[str]:
+        """Return the instruments that MR-PRESSO marks."""
+        return self.table("outliers").filter("outlier")["snp"].fill_null("unnamed").to_list()
+
+
+def is_selected_on_exposure(specification: Specification, instruments: pl.DataFrame) -> bool:
+    """A ready table shows it by having the exposure's own p-values as those of selection."""
+    selection, exposure = instruments["mlog10p_selection"], instruments["mlog10p_exposure"]
+    is_same = instruments.height > 0 and bool(selection.eq_missing(exposure).all())
+    return specification.lacks_selection_gwas or is_same
+
+
+def read_facts(folder: Path) -> Facts:
+    try:
+        return from_json((folder / FACTS).read_text("utf-8"), Facts)
+    except ValueError as error:
+        cause = f"is not the file that mrflow wrote ({error})"
+        raise InputError(folder / FACTS, cause, "Delete it, and run the workflow again.") from None
