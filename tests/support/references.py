@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 import polars as pl
-from mrflow.analysis.sets import instrument_sets
 
 from mrflow.estimators.multivariable import (
     MultivariableEffects,
 )
+from mrflow.instruments.selection import instrument_sets
 from mrflow.paper.deposits import read_deposit
 from mrflow.project.schema import read_yaml
 from mrflow.project.shipped import ROOT

@@ -5,12 +5,8 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 import polars as pl
-from mrflow.analysis.route_results import RouteResults
-from mrflow.analysis.study import analyse, write_study
-from mrflow.analysis.warnings import find_warnings
-from mrflow.instruments.recipe import Recipe
 
-from mrflow.analysis.correction import correct_ready
+from mrflow.analysis.pipeline import analyse
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.plan import SimulatedGwas
@@ -20,6 +16,9 @@ from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
+from mrflow.report.accounts.kinds import account_of
+from mrflow.report.study import RouteResults
+from mrflow.specification import Origin, Presentation, RoutePresentation, Specification
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 from mrflow.terms import ROLES
@@ -68,8 +67,19 @@ def sources_of(folder, panel, *, entries=None, chains=None, recipe=None, **given
             )
         parse_gwas(source, folder / name, (entries or {}).get(name, {}))
         stored[name] = StoredGwas(folder / name)
-    recipe = Recipe(**dict(zip(ROLES, ROLES, strict=True)) | (recipe or {}))
-    return recipe, Sources(stored, panel, build=recipe.panel_build, chains=chains)
+    specification = specification_of(**recipe or {})
+    return specification, Sources(stored, panel, build=specification.panel_build, chains=chains)
+
+
+def specification_of(*, selection="selection", exposure="exposure", ready=False, **fields):
+    """Each dataset is named after its role. With `selection=None`, the exposure selects."""
+    defaults = {
+        "exposures": (exposure,),
+        "selections": (selection,) if selection and not ready else (),
+        "origin": Origin.TABLE if ready else Origin.GWAS,
+        "resamples": 20,
+    }
+    return Specification(**defaults | fields)
 
 
 def restored(folder, role, edit, **facts):
@@ -101,34 +111,31 @@ def select_case(folder, case, *, panel="panel.vcf", x=None, y=None, **recipe):
     return selection, results_of(folder, selection, **recipe)
 
 
-def results_of(folder, found, correction=None, /, **about):
-    """The results of a route with this one study, `s`."""
+def results_of(folder, found, /, *, label="s", labels=None, units=None, scale=None, **recipe):
+    """Return the results of a route whose one row is `s`. `found` is a selection or `GwasData`."""
     route = Path(mkdtemp(dir=folder)) / "gwas"
-    write_results(route / "studies/s", found, correction)
-    about = vars(Recipe(*ROLES)) | {"ready": False, "leads_with_corrected": True} | about
-    about |= {
-        "label": "s",
-        "labels": {role: about[role] for role in ROLES if about[role]},
-        "exclude_labels": list(about["exclude"]),
-        "conventional": about["selection"] is None and not about["ready"],
-        "scale": about.get("scale"),
-        "exposures": {},
-        "units": about.get("units", {}),
-        "panel": "the panel",
-    }
-    return RouteResults(route, {"s": about})
+    specification = write_results(route / "studies/s", found, **recipe).specification
+    labels = labels or {name: name for name in specification.datasets}
+    shown = Presentation(label, labels, units or {}, scale, "the panel")
+    return RouteResults(RoutePresentation(route, {"s": (specification.kind, shown)}))
+
+
+def write_results(folder, found, /, **recipe):
+    """Write the files of `results/<route>/studies/<study>`, and return the result."""
+    result = analyse(folder.name, specification_of(**recipe), found)
+    result.save(folder)
+    return result
 
 
 def warned(results):
-    """The messages of each check, joined."""
-    found = find_warnings(results).group_by("check").agg(pl.col("message").str.join(" "))
+    """Return the messages of each check, joined."""
+    found = results.rows["s"].warnings().group_by("check").agg(pl.col("message").str.join(" "))
     return dict(found.rows())
 
 
-def write_results(folder, selection, correction=None):
-    """The files of `results/<route>/studies/<study>`."""
-    correction = correction or correct_ready(selection, None)
-    write_study(folder, analyse(folder.name, selection, correction, {"resamples": 20, "seed": 1}))
+def methods(results):
+    """Return the study's methods paragraph."""
+    return account_of(results.rows["s"]).methods()
 
 
 def removed(selection, words):
