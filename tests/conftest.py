@@ -10,7 +10,16 @@ from support import study  # noqa: E402
 
 from mrflow.cli import main  # noqa: E402
 
-_SLOWEST = ("published", "rehearsal", "slurm", "demo", "screens", "failures", "own_project")
+_SLOWEST = (
+    "published",
+    "rehearsal",
+    "slurm",
+    "demo",
+    "screens",
+    "reruns",
+    "failures",
+    "own_project",
+)
 
 
 def pytest_collection_modifyitems(items):

@@ -3,19 +3,21 @@
 import re
 
 import pytest
-from mrflow.analysis.estimates import ESTIMATES
-from mrflow.multivariable.estimates import MULTIVARIABLE
-from mrflow.screens.gather import SCREEN
 from support import ROOT, jobs_run, run, tsv
 
-from mrflow.instruments.selection import INSTRUMENTS, LDSC
-from mrflow.paper.scorecard import SCORECARD
+from mrflow.paper.schemas import SCORECARD
 from mrflow.project.schema import load_schema
 from mrflow.report.checklist import CHECKLIST
+from mrflow.schemas import ESTIMATES, INSTRUMENTS, LDSC, MEMBERS, MULTIVARIABLE
 from mrflow.sumstats.layouts import layouts
 from mrflow.sumstats.roles import ROLES
 
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "config/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 @pytest.mark.parametrize("schema", ["config", "dataset", "studies"])
@@ -35,7 +37,7 @@ def test_roles_layouts_and_result_columns_are_listed():
     ]
     expected += [
         " ".join(schema)
-        for schema in (ESTIMATES, INSTRUMENTS, LDSC, SCORECARD, SCREEN, MULTIVARIABLE, CHECKLIST)
+        for schema in (ESTIMATES, INSTRUMENTS, LDSC, SCORECARD, MEMBERS, MULTIVARIABLE, CHECKLIST)
     ]
     assert [text for text in expected if text not in manual] == []
 
@@ -50,6 +52,7 @@ def test_the_readme_gives_the_snapshots_score():
     ] == []
 
 
+@pytest.mark.slow
 def test_the_readmes_own_pair_is_planned(tmp_path):
     """It is not run, since that would download the panel."""
     for name in ("ldl.txt.gz", "cad.txt.gz"):

@@ -8,11 +8,11 @@ import sys
 import time
 
 import pytest
-from mrflow.project.scaffold import init_project
 from support import snakemake
 from support.server import serving
 
 from mrflow.progress import Progress
+from mrflow.project.shipped import init_project
 
 
 class Terminal(io.StringIO):

@@ -1,5 +1,6 @@
 """Files that a release stored must open in every later one. Never rewrite those in stored/."""
 
+import json
 import shutil
 from contextlib import chdir
 
@@ -13,10 +14,11 @@ from mrflow.download.downloader import Downloader
 from mrflow.errors import InputError
 from mrflow.files import stored
 from mrflow.instruments.ready import read_one_ready
-from mrflow.instruments.select import Recipe, select_instruments
+from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
 from mrflow.panel.store import Panel
 from mrflow.project.project import Project
+from mrflow.specification import Specification
 from mrflow.sumstats.store import StoredGwas
 
 FIRST = ROOT / "tests/stored/1"
@@ -25,7 +27,7 @@ FIRST = ROOT / "tests/stored/1"
 def test_configuration_and_downloads():
     with chdir(FIRST):
         project = Project.load(yaml.safe_load((FIRST / "config/config.yaml").read_text()))
-    assert project.recipe("s")["r2"] == 0.01
+    assert project.specifications["s"].r2 == 0.01
     (source,) = (source for source in project.sources.values() if source.name == "x")
     file = Downloader(project.settings).stored(source, FIRST / "downloads" / source.key)
     assert file.read_text().startswith("snp\t")
@@ -36,7 +38,7 @@ def test_parsed_files_give_the_stored_instruments():
         StoredGwas(FIRST / "x.arrow"),
         Panel(FIRST / "variants.arrow", FIRST / "genotypes.bin"),
     )
-    found = select_instruments(Recipe(None, "x", "x"), Sources({"x": gwas}, panel)).instruments
+    found = select_instruments(Specification(("x",), "x"), Sources({"x": gwas}, panel)).instruments
     assert found.select("snp", "effect_allele", "beta_exposure", "eaf_panel").rows() == [
         ("rs1", "G", 0.5, 0.25),
         ("v3", "C", -0.4, 0.5),
@@ -57,6 +59,7 @@ def test_parsed_files_give_the_stored_instruments():
     assert gwas.summary.tally.dropped.total() == 1
 
 
+@pytest.mark.slow
 def test_a_project_of_the_first_release_downloads_nothing_and_keeps_its_numbers(tmp_path):
     project = shutil.copytree(FIRST / "project", tmp_path / "project", symlinks=True)
     (download,) = project.glob("resources/downloads/*/outcome.txt.gz")
@@ -73,6 +76,32 @@ def test_a_project_of_the_first_release_downloads_nothing_and_keeps_its_numbers(
         if file.name in ("estimates.tsv", "instruments.tsv", "priors.tsv"):
             assert_frame_equal(new.select(old.columns), old, rel_tol=1e-7)
         assert new.columns[: old.width] == old.columns
+
+
+@pytest.mark.slow
+def test_a_project_of_release_1_1_downloads_nothing_and_keeps_every_number(tmp_path):
+    """It has two studies of GWAS, a ready table, a multivariable study and two screens."""
+    stored = FIRST / "project-1.1"
+    project = shutil.copytree(stored, tmp_path / "project", symlinks=True)
+    (download,) = project.glob("resources/downloads/*/y.tsv.gz")
+    before = download.stat()
+    snakemake(project)  # Its address is a port of this host on which nothing listens.
+    assert download.stat().st_mtime_ns == before.st_mtime_ns
+    assert not (project / "results/set_aside").exists()
+    tables = sorted(stored.glob("results/gwas/**/*.tsv"))
+    assert len(tables) == 84
+    for file in tables:
+        old, new = tsv(file), tsv(project / file.relative_to(stored))
+        assert new.columns[: old.width] == old.columns
+        if file.name == "warnings.tsv":
+            assert sorted(new["study", "check"].rows()) == sorted(old["study", "check"].rows())
+        elif file.parent.name != "tables" and file.name != "strobe_mr.tsv":  # Those are prose.
+            assert_frame_equal(new.select(old.columns), old, rel_tol=1e-6, abs_tol=0)
+    old, new = (
+        json.loads((it / "results/gwas/provenance.json").read_text()) for it in (stored, project)
+    )
+    assert old.keys() <= new.keys()
+    assert (new["settings"], new["inputs"]) == (old["settings"], old["inputs"])
 
 
 def test_a_later_format_is_refused(tmp_path, monkeypatch):

@@ -4,23 +4,23 @@ import time
 from pathlib import Path
 
 import pytest
-import yaml
-from mrflow.files.stamps import Stamp
+from support.jobs import jobs_behind, plan_here, stages
 
 from mrflow.check.needs import needs_of
 from mrflow.download.source import Source
 from mrflow.errors import InputError
-from mrflow.planning.plan import Plan
+from mrflow.jobs import tasks
 from mrflow.project.configuration import read_configuration
-from mrflow.project.project import Project
 from mrflow.project.shipped import init_project
+from mrflow.terms import CORRECTED
 
 
-def plan_of():
-    config = yaml.safe_load(Path("config/config.yaml").read_text())
-    plan = Plan(Project.load(config), lambda: Path("resources"))
-    plan.refresh_stamps()
-    return plan
+def job_of(stage, **wildcards):
+    return plan_here().job(stage, {"route": "gwas"} | wildcards)
+
+
+def tasks_of(plan, target, stage):
+    return [job.task for job in jobs_behind(plan, target) if type(job.task) is stage]
 
 
 @pytest.fixture
@@ -44,91 +44,98 @@ def own(tmp_path, monkeypatch):
 
 
 def test_the_papers_downloads(paper):
-    plan = plan_of()
+    plan = plan_here()
     # Thirteen GWAS, UK Biobank's variants, the panel and the LD scores; and four deposits.
-    assert (len(plan.addresses("gwas")), len(plan.addresses("published"))) == (16, 4)
-    assert len(plan.outputs("download")) == 20
-    assert plan.addresses("demo") == {}
-    assert plan.address_checks("published") == ["resources/published/addresses.json"]
-    assert plan.address_checks("demo") == []
+    for target, count in {"gwas": 16, "published": 4, "download": 20, "demo": 0}.items():
+        fetched = {task.source for task in tasks_of(plan, target, tasks.Fetch)}
+        checks = tasks_of(plan, target, tasks.CheckAddresses)
+        assert len(fetched) == count
+        assert {source for check in checks for source in check.sources} == fetched
 
 
 def test_datasets_share_the_parse_of_their_variant_file(paper):
-    route = plan_of().route("gwas")
-    assert route.gwas("mi_ukb").parsed == {"rsids": ["resources/gwas/rsids/bmi_ukb.arrow"]}
-    assert sum("/rsids/" in job.name for job in route.jobs()) == 1
+    (shared,) = tasks_of(plan := plan_here(), "gwas", tasks.ParseRsids)
+    assert shared.target == Path("resources/gwas/rsids/bmi_ukb.arrow")
+    assert (
+        plan.job(tasks.ParseGwas, {"route": "gwas", "dataset": "mi_ukb"}).task.rsids
+        == shared.target
+    )
 
 
 def test_the_demo_is_the_same_design_on_simulated_files(paper):
-    plan = plan_of()
-    demo, real = plan.route("demo"), plan.route("gwas")
-    assert [job.name.removeprefix("demo") for job in demo.jobs()] == [
-        job.name.removeprefix("gwas") for job in real.jobs()
+    plan = plan_here()
+    demo, real = (plan.routes[name].route for name in ("demo", "gwas"))
+    assert (demo.specifications, demo.presentations.keys()) == (
+        real.specifications,
+        real.presentations.keys(),
+    )
+    assert [it.labels for it in demo.presentations.values()] == [
+        it.labels for it in real.presentations.values()
     ]
-    assert all(file.startswith("resources/demo/simulated/") for file in demo.source_files())
-    assert demo.labels() == real.labels()
-    assert (demo.page()["scorecard"], real.page()["truth"]) == ([], [])
+    demo, real = (jobs_behind(plan, name) for name in ("demo", "gwas"))
+    sources = {file for job in demo for file in job.sources} - {
+        Path("config/paper/earlier-studies.tsv")
+    }
+    assert all(file.is_relative_to("resources/demo/simulated") for file in sources)
+    assert stages(demo) - stages(real) == {"SimulateGwas", "SimulateReference", "WriteTruth"}
+    assert stages(real) - stages(demo) == {"CheckAddresses", "Fetch", "CompareCetp", "Score"}
 
 
 def test_only_the_routes_that_a_project_has(own):
-    plan = plan_of()
-    assert plan.routes_of("all") == ["gwas"]
-    assert plan.outputs("download") == ["resources/downloads/GCST000001/link"]
+    plan = plan_here()
+    assert all(file.startswith("results/gwas/") for file in plan.target("all")[:-1])
+    assert plan.target("download")[:-1] == ["resources/downloads/GCST000001/link"]
     with pytest.raises(InputError, match="no study has a `published` entry"):
-        plan.outputs("published")
+        plan.target("published")
 
 
 def test_files_by_chromosome_and_a_catalog_files_chain(own):
-    route = plan_of().route("gwas")
-    assert route.gwas("x").inputs["source"] == ["x.1.tsv", "x.2.tsv", "x.10.tsv"]
-    assert route.study("a").inputs["chains"] == ["resources/gwas/chains/y/to_GRCh37.chain"]
-    assert route.selection("a")["lifted"] == ["y"]
+    files = job_of(tasks.ParseGwas, dataset="x").task.files
+    assert list(map(str, files)) == ["x.1.tsv", "x.2.tsv", "x.10.tsv"]
+    chains = job_of(tasks.AnalyseStudy, study="a").task.data.chains
+    assert chains == {"y": Path("resources/gwas/chains/y/to_GRCh37.chain")}
 
 
 def test_scores_are_made_only_for_a_study_that_measures_overlap(own):
     Path("config/config.yaml").write_text("panel: {path: panel.vcf}\ncorrect: no\n")
-    assert not any("/scores/" in job.name for job in plan_of().route("gwas").jobs())
+    assert tasks_of(plan_here(), "gwas", tasks.ScorePanel) == []
     Path("config/studies.tsv").write_text(
         "study;selection;exposure;outcome;correct;error_correlation\na;;x;y;Auto\nb;;x;y;FALSE;-0,2\n"
     )
-    route = plan_of().route("gwas")
-    assert route.study("a").inputs["scores"] == ["resources/gwas/panels/default/ld_scores.arrow"]
-    assert route.study("b").inputs["scores"] == []
-    assert (route.error_correlation("a"), route.error_correlation("b")) == (None, -0.2)
+    a, b = tasks_of(plan_here(), "gwas", tasks.AnalyseStudy)
+    assert (a.data.scores, b.data.scores) == (
+        Path("resources/gwas/panels/default/ld_scores.arrow"),
+        None,
+    )
+    assert (a.specification.error_correlation, b.specification.error_correlation) == (None, -0.2)
 
 
-def test_only_the_papers_studies_keep_its_method_as_their_headline(paper):
+def test_only_the_papers_studies_keep_its_method_as_their_main_estimate(paper):
     with Path("config/studies.tsv").open("a") as design:
         design.write("mine\tldl_2010\tldl_2013\tis\n")
-    studies = plan_of().route("gwas").studies()
-    assert [name for name in studies if studies[name]["leads_with_corrected"]] == [
+    studies = plan_here().project.specifications
+    assert [name for name, it in studies.items() if it.primary == CORRECTED] == [
         "lipids_cad",
         "mine",
     ]
 
 
 def test_a_missing_file_is_its_jobs_problem_and_not_the_plans(own):
-    plan = plan_of()
-    stamp = plan.route("gwas").gwas("gone").stamp
-    assert "gone.tsv: does not exist, and dataset 'gone' needs it" in Stamp(stamp).problem()
-    assert "results/gwas/report.html" in plan.target("all")
+    problem = job_of(tasks.ParseGwas, dataset="gone").problem
+    assert "gone.tsv: does not exist, and dataset 'gone' needs it" in problem
+    assert "results/gwas/report.html" in plan_here().target("all")
 
 
-def test_a_stamp_changes_only_with_its_files_or_after_a_failure(own):
-    stamp = Stamp(plan_of().route("gwas").gwas("x").stamp)
+def test_a_key_follows_the_files_of_earlier_jobs_and_no_others(own):
+    def keys():
+        return [job_of(tasks.AnalyseStudy, study=name).key for name in "ab"]
 
-    def planned_again():
-        plan_of()
-        return stamp.path.read_text()
-
-    assert (first := planned_again()) == planned_again()
+    first = keys()
+    Path("gone.tsv").touch()
+    second = keys()
     Path("x.10.tsv").unlink()
-    assert (second := planned_again()) != first
-    plan = plan_of()
-    stamp.ask_for_retry("It broke.")
-    assert plan.new_failures() == ["It broke."]
-    assert second != planned_again() == planned_again()
-    assert (plan.new_failures(), stamp.failure()) == ([], "It broke.")
+    assert [old == new for old, new in zip(first, second, strict=True)] == [True, False]
+    assert set(keys()).isdisjoint(second)
 
 
 def test_a_new_file_joins_one_of_a_screens_jobs(own):
@@ -139,15 +146,15 @@ def test_a_new_file_joins_one_of_a_screens_jobs(own):
         for trait in traits:
             time.sleep(0.02)  # The clock of a file system is coarse.
             Path(f"y_{trait}.tsv").touch()
-        jobs = plan_of().route("gwas").jobs()
-        return [job.inputs["source_outcome"] for job in jobs if "/screen/" in job.name]
+        batches = tasks_of(plan_here(), "gwas", tasks.ScreenBatch)
+        return ["".join(batch.families["outcome"].files) for batch in batches]
 
-    assert dealt(*"bcd") == [["y_b.tsv", "y_d.tsv"], ["y_c.tsv"]]
-    assert dealt("a") == [["y_b.tsv", "y_d.tsv"], ["y_c.tsv", "y_a.tsv"]]
+    assert dealt(*"bcd") == ["bd", "c"]
+    assert dealt("a") == ["bd", "ca"]
 
 
 def test_the_check_looks_at_every_download_of_the_plan(paper):
-    plan = plan_of()
+    plan = plan_here()
     needs = needs_of(read_configuration(plan.project.settings))
     keys = {Source.of("", need.entry).key for need in needs if "url" in need.entry}
-    assert keys == {*plan.addresses("gwas"), *plan.addresses("published")}
+    assert keys == {task.source.key for task in tasks_of(plan, "all", tasks.Fetch)}

@@ -9,10 +9,12 @@ from support import HEADLINE, ROOT, jobs_run, run, snakemake, tsv
 from support.installs import install
 from support.pages import pdf_text, probe_page
 
+pytestmark = pytest.mark.slow
+
 SUMMARIES = {
     "demo",
     "truth",
-    "gather_estimates",
+    "stack_tables",
     "warnings",
     "overview_figure",
     "tables",

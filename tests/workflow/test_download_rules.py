@@ -12,12 +12,13 @@ import time
 import numpy as np
 import pytest
 import yaml
-from mrflow.project.scaffold import init_project
-from mrflow.report.provenance import record
 from support import snakemake
 from support.server import serving
 
 from mrflow.download.source import Source
+from mrflow.jobs.provenance import describe_input
+from mrflow.project.shipped import init_project
+from mrflow.results.provenance import InputFile
 
 pytestmark = pytest.mark.slow
 
@@ -99,8 +100,6 @@ def test_a_copied_project_follows_a_move_and_a_move_back(server, tmp_path):
     shutil.rmtree(project)
     moved = copy / moved.relative_to(project)
     assert moved.read_bytes() == download(copy, old).read_bytes() == OLD
-    assert record([moved], {}, cache=tmp_path)["inputs"] == [
-        {"source": old["url"], "bytes": len(OLD), "sha256": OLD_SHA256}
-    ]
+    assert describe_input(moved, "", tmp_path) == InputFile(old["url"], len(OLD), OLD_SHA256)
     assert len(list(copy.glob("resources/downloads/*/x.txt"))) == 1
     assert server.connections == connections

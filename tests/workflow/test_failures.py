@@ -6,13 +6,13 @@ import subprocess
 import sys
 
 import pytest
-from mrflow.files.failures import contained, failure_in, in_place_of
-from mrflow.files.stamps import Stamp
 from support import HEADLINE, jobs_run, snakemake, tsv
 from support.projects import load_as_module, one_study, small_project
 from support.server import serving
 
-SUMMARIES = {"gather_estimates", "warnings", "provenance", "overview_figure", "tables"}
+pytestmark = pytest.mark.slow
+
+SUMMARIES = {"stack_tables", "warnings", "provenance", "overview_figure", "tables"}
 SUMMARIES |= {"ld_score_regression", "report_page", "finish"}
 
 
@@ -77,15 +77,6 @@ def test_a_terminal_gets_a_bar_and_a_flag_brings_everything_back(tmp_path):
     assert "rule parse_gwas" not in shown
     for flag in ("--printshellcmds", "--verbose"):
         assert "rule parse_gwas:" in snakemake(project, targets[0], "--force", flag)
-
-
-def test_an_unforeseen_error_is_contained_but_a_lack_of_memory_is_not(tmp_path):
-    stamp, output = str(tmp_path / "gwas/gwas/x.json"), tmp_path / "out"
-    with contained(stamp, in_place_of([output])):
-        raise KeyError("beta")
-    assert "gwas/gwas/x failed unexpectedly" in failure_in(output) == Stamp(stamp).failure()
-    with pytest.raises(MemoryError), contained(stamp, in_place_of([output])):
-        raise MemoryError
 
 
 def test_ld_scores_that_cannot_be_had_cost_no_study(tmp_path):

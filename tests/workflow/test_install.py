@@ -45,6 +45,7 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_git_install_plans_the_demo_and_an_upgrade_recomputes(repository, tmp_path):
     python = install(f"git+{repository.as_uri()}", tmp_path / "venv")
     run("mrflow", "init", project := tmp_path / "project", python=python)
@@ -57,6 +58,7 @@ def test_a_git_install_plans_the_demo_and_an_upgrade_recomputes(repository, tmp_
     assert jobs_run(snakemake(project, parsed, "--dry-run", python=python))["parse_gwas"] == 1
 
 
+@pytest.mark.slow
 def test_its_rules_load_from_a_git_source(repository, tmp_path):
     load_as_module(
         one_study(tmp_path),
@@ -66,6 +68,7 @@ def test_its_rules_load_from_a_git_source(repository, tmp_path):
     assert "mr_select_instruments" in snakemake(tmp_path, "--list-rules")
 
 
+@pytest.mark.slow
 def test_another_workflow_runs_it_as_a_module(tmp_path):
     load_as_module(project := one_study(tmp_path), "mrflow.snakefile()", "mr/")
     assert jobs_run(snakemake(project, "mr_gwas", "--dry-run"))["mr_report_page"] == 1
@@ -104,9 +107,10 @@ def test_the_citation_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == mrflow.__version__
 
 
+@pytest.mark.slow
 def test_a_job_keeps_to_its_threads(tmp_path):
     code = (
-        "from mrflow.runtime import start_job; start_job('log', 1)\n"
+        "from mrflow.runtime import set_up_process; set_up_process('log', 1)\n"
         "import numpy, polars, pyarrow, scipy.linalg, threadpoolctl\n"
         "blas = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
         "print(len(blas) > 0, {polars.thread_pool_size(), pyarrow.cpu_count(), *blas})"

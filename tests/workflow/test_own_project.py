@@ -14,6 +14,8 @@ from support.study import GENOME, gwas, plain
 
 from mrflow.demo.reference import write_plink
 
+pytestmark = pytest.mark.slow
+
 LABEL = r"=1+1 <img src=x> $a_b$ & 100% \input{x} ~#^ [é] 漢"
 
 

@@ -17,8 +17,11 @@ from mrflow.demo.downloads import write_simulated_downloads
 from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
+from mrflow.paper.schemas import SCORECARD
 from mrflow.project.project import Project
 from mrflow.project.shipped import init_project
+
+pytestmark = pytest.mark.slow
 
 # The 1,000 replicates take minutes, and test_published.py runs them.
 FEW_REPLICATES = ("--config", "simulation={replicates: 2}")
@@ -85,7 +88,7 @@ def test_a_dead_address_costs_one_study(rehearsal):
     others = pl.col("study") != "cad_cad"
     assert partial.filter(others).equals(whole.filter(others))
     assert set(partial.filter(~others)["status"]) == {"failed"}
-    scorecard = read_tsv(folder / "without_c4d/gwas/scorecard.tsv")
+    scorecard = read_tsv(folder / "without_c4d/gwas/scorecard.tsv", SCORECARD)
     assert set(scorecard.filter(~others)["verdict"]) == {"not_computed"}
     for file in ("first.txt", "without_c4d/gwas/report.html"):
         assert "c4d_cad_discovery_metaanalysis.zip: HTTP 404" in (folder / file).read_text()
@@ -109,7 +112,7 @@ def test_builds_both_routes_whole(rehearsal):
     assert {file.parent.name for file in results.glob("*/report.html")} == {"gwas", "published"}
     assert tsv(results / "gwas/ldsc.tsv").height == 78
     row = (
-        read_tsv(results / "gwas/scorecard.tsv")
+        read_tsv(results / "gwas/scorecard.tsv", SCORECARD)
         .filter(study="ldl_cad", instruments="all", method=HEADLINE, quantity="beta")
         .row(0, named=True)
     )

@@ -1,15 +1,18 @@
-"""A replaced input is read again, whatever its date and size."""
+"""Snakemake repeats every job that the ledger finds stale, whatever the dates of the files."""
 
 import hashlib
 import json
 import os
 import shutil
+import time
+from random import Random
 
 import pytest
-from mrflow.files.stamps import Stamp, checksum
-from support import ROOT, run, snakemake, tsv
+from support import ROOT, jobs_run, run, snakemake, tsv
+from support.events import check_random_events
+from support.jobs import configure, new_project, run_jobs
 
-from mrflow.errors import InputError
+pytestmark = pytest.mark.slow
 
 CASE = ROOT / "tests/cases/projects/replaced-file-older-date"
 ESTIMATES, PROVENANCE = "results/gwas/estimates.tsv", "results/gwas/provenance.json"
@@ -19,38 +22,52 @@ def ivw(project):
     return tsv(project / ESTIMATES).filter(instruments="all", method="ivw")["beta"].item()
 
 
-def test_provenance_never_pairs_a_new_checksum_with_old_results(tmp_path):
+def test_random_edits_and_accidents_end_in_the_results_of_a_first_run(tmp_path):
+    check_random_events(tmp_path, Random(0), snakemake, rounds=3)
+
+
+def test_a_replaced_file_is_read_again_though_older_than_results_that_are_dated_ahead(tmp_path):
     run("mrflow", "init", tmp_path)
     shutil.copytree(CASE, tmp_path, dirs_exist_ok=True)
     snakemake(tmp_path, ESTIMATES)
     assert ivw(tmp_path) == pytest.approx(0.512, abs=5e-4)
 
+    for file in tmp_path.glob("res*/**/*.*"):
+        os.utime(file, (time.time() + 3600,) * 2)
     os.utime(tmp_path / "y_corrected.tsv", (1e9, 1e9))
     (tmp_path / "y_corrected.tsv").replace(tmp_path / "y.tsv")
-    shutil.rmtree(tmp_path / ".snakemake")
-    snakemake(tmp_path, PROVENANCE)
+    snakemake(tmp_path, PROVENANCE, ESTIMATES)
     assert ivw(tmp_path) == pytest.approx(-0.488, abs=5e-4)
-    sums = {
-        it["source"]: it["sha256"]
-        for it in json.loads((tmp_path / PROVENANCE).read_text())["inputs"]
-    }
+    inputs = json.loads((tmp_path / PROVENANCE).read_text())["inputs"]
+    sums = {it["source"]: it["sha256"] for it in inputs}
     assert sums["y.tsv"] == hashlib.sha256((tmp_path / "y.tsv").read_bytes()).hexdigest()
     assert "Nothing to be done" in snakemake(tmp_path, PROVENANCE)
 
 
-@pytest.mark.parametrize("size", [10, 3 << 20])
-def test_an_edit_that_keeps_date_and_size(tmp_path, size):
-    file, stamp = tmp_path / "gwas", tmp_path / "stamp"
-    file.write_bytes(b"a" * size)
-    Stamp(stamp).refresh([file])
-    before, written = file.stat(), stamp.stat().st_mtime_ns
-    first = checksum(file, tmp_path / "cache")
-    Stamp(stamp).refresh([file])
-    assert stamp.stat().st_mtime_ns == written
+def test_without_snakemakes_folder_an_edit_of_the_design_is_followed(tmp_path):
+    project = new_project(tmp_path, ("a", "s", "x", "y"), ("b", "s", "x", "y2"))
+    run_jobs(project, ESTIMATES)  # This leaves no .snakemake/.
+    configure(project, ("a", "s", "x", "y2"), ("b", "s", "x", "y2"))
+    assert jobs_run(snakemake(project, ESTIMATES)) == {"select_instruments": 1, "stack_tables": 1}
+    a, b = tsv(project / ESTIMATES).partition_by("study", include_key=False)
+    assert a.equals(b)
 
-    while file.stat().st_ctime_ns == before.st_ctime_ns:  # The clock of a file system is coarse.
-        file.write_bytes(b"b" * size)
-        os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
-    with pytest.raises(InputError, match="changed while the workflow ran"):
-        Stamp(stamp).require_unchanged()
-    assert first != checksum(file, tmp_path / "cache") == hashlib.sha256(b"b" * size).hexdigest()
+
+def test_files_with_braces_in_their_names_are_read(tmp_path):
+    rows = ("a", "", "x", "y"), ("ph", "", "x", "each")
+    project = new_project(tmp_path, *rows, datasets={"y": {"path": "data/each/t2 {old}.tsv"}})
+    shutil.copy(project / "data/each/t2.tsv", project / "data/each/t2 {old}.tsv")
+    snakemake(project, ESTIMATES)
+    fits = dict(
+        tsv(project / ESTIMATES).filter(instruments="all", method="ivw")["study", "beta"].rows()
+    )
+    assert fits["a"] == fits["ph.t2"] == fits["ph.t2 {old}"]
+
+
+def test_a_study_that_reads_its_own_output_is_refused_before_any_job(tmp_path):
+    table = "results/gwas/studies/a/instruments.tsv"
+    project = new_project(tmp_path, ("a", "", "", "", "", table))
+    (project / table).parent.mkdir(parents=True)
+    shutil.copy(project / "data/ready.tsv", project / table)
+    assert "Copy it out of results/" in snakemake(project, ESTIMATES, ok=False)
+    assert (project / table).read_text() == (project / "data/ready.tsv").read_text()

@@ -4,24 +4,17 @@ import html
 import re
 import shutil
 
-import numpy as np
 import polars as pl
 import pytest
-from mrflow.screens.gather import benjamini_hochberg
-from mrflow.screens.regions import read_regions
 from polars.testing import assert_frame_equal
 from statsmodels.stats.multitest import multipletests
 from support import ROOT, run, snakemake, tsv
 from support.pages import probe_page
 from support.projects import small_project
-from support.study import gwas, plain
 
 from mrflow.demo.gwas import OF_LDL, ON_STROKE
-from mrflow.errors import InputError
-from mrflow.files.patterns import files_by_trait
-from mrflow.sumstats.family import StoredFamily, parse_family
-from mrflow.sumstats.parse import parse_gwas
-from mrflow.sumstats.store import StoredGwas
+
+pytestmark = pytest.mark.slow
 
 ESTIMATES, SCREEN = "results/gwas/estimates.tsv", "results/gwas/screen.tsv"
 ODD_NAME = "=1+1 <img src=x> $a_b$ {é}"
@@ -125,82 +118,3 @@ def test_both_sides_a_member_that_fails_and_one_that_is_added(tmp_path):
         assert before.items() < records().items()
         assert len(records()) == tsv(project / SCREEN)["p"].count() == count
     assert "Nothing to be done" in snakemake(project, SCREEN)
-
-
-def family_of(folder, rows, **entry):
-    rows.write_csv(folder / "family.csv")
-    parse_family([folder / "family.csv"], folder / "family", {"traits": "protein"} | entry)
-    return StoredFamily(folder / "family")
-
-
-def test_a_member_is_what_where_would_choose(tmp_path):
-    rows = plain(gwas("exposure")).with_row_index()
-    rows = rows.with_columns(
-        se=pl.when(pl.col("index") % 7 > 0).then("se"),
-        protein=pl.when(pl.col("index") > 0).then(pl.format("P{}", pl.col("index") % 3)),
-        assay=pl.format("A{}", pl.col("index") % 3),
-    )
-    family = family_of(tmp_path, rows.drop("index"))
-    assert family.traits == ["P1", "P2", "P0"]
-    for trait in family.traits[:2]:
-        parse_gwas(
-            tmp_path / "family.csv", tmp_path / "own", {"where": {"assay": trait.replace("P", "A")}}
-        )
-        own, member = StoredGwas(tmp_path / "own"), family.gwas(trait)
-        assert_frame_equal(member.read(*own.names), own.read(*own.names))
-        assert member.summary.tally.dropped.items() < own.summary.tally.dropped.items()
-        assert member.summary.tally.significant_dropped == own.summary.tally.significant_dropped
-        assert "1 rows: of the whole file, of no known trait" in " ".join(member.summary.counted())
-
-
-@pytest.mark.parametrize("column", ["phenotype", "tissue"])
-def test_several_traits_within_a_member_are_refused(tmp_path, column):
-    rows = plain(gwas("exposure")).head(100).with_columns(protein=pl.lit("P"))
-    both = pl.concat(
-        rows.with_columns(pl.lit(name).alias(column), beta=pl.col("beta") * sign)
-        for name, sign in (("a", 1), ("b", -1))
-    )
-    with pytest.raises(InputError, match=f"several traits: {column} has 2"):
-        family_of(tmp_path, both)
-    assert family_of(tmp_path, both, where={column: "b"}).gwas("P").summary.tally.kept == 100
-
-
-def test_files_by_trait(tmp_path):
-    for name in (
-        "a.b/a.b.chr1.gz",
-        "a.b/a.b.chr2.gz",
-        "a.b/a.b.chr1.gz.tbi",
-        "c/c.chrX.gz",
-        "c/d.chr1.gz",
-    ):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).touch()
-    found = files_by_trait(tmp_path / "{trait}/{trait}.chr{chrom}.gz")
-    assert {trait: len(files) for trait, files in found.items()} == {"a.b": 2, "c": 1}
-
-
-def test_the_table_of_regions(tmp_path):
-    file = tmp_path / "genes.csv"
-    file.write_text('Trait;Chr;Start;End\nA;chrX;-5;"1,000"\nA;2;1e3;2000\nB;KI270728.1;1;5\n')
-    assert read_regions(file) == {"A": "X:0-1000 2:1000-2000"}
-    for row, cause in (("A;1;9;5", "ends before"), ("A;1;;5", "lacks"), ("A;1;1.5;2.5", "lacks")):
-        file.write_text(f"trait;chrom;start;end\n{row}\n")
-        with pytest.raises(InputError, match=f"genes.csv: .*of A.*{cause}"):
-            read_regions(file)
-
-
-def test_q_values_pass_over_members_with_no_estimate():
-    p = np.random.default_rng(0).random(200).round(2) ** 3
-    q = benjamini_hochberg(np.r_[np.nan, p])
-    assert np.isnan(q[0])
-    assert q[1:] == pytest.approx(multipletests(p, method="fdr_bh")[1])
-
-
-def test_a_trait_may_be_called_na_for_sodium_and_rows_with_none_are_counted(tmp_path):
-    rows = plain(gwas("exposure")).head(30)
-    traits = pl.Series("trait", ["Na", "None", "NA"] * 10)
-    rows.with_columns(traits).write_csv(file := tmp_path / "family.tsv", separator="\t")
-    parse_family([file], tmp_path / "parsed", {"traits": "trait"})
-    family = StoredFamily(tmp_path / "parsed")
-    assert family.traits == ["Na", "None"]
-    assert "10 rows: of the whole file" in family.gwas("Na").summary.tally.lines()[-1]

@@ -10,6 +10,8 @@ from support import ROOT, jobs_run, need, run, shared_data, snakemake, tsv
 from support.projects import real_study
 from support.server import serving
 
+pytestmark = pytest.mark.slow
+
 ESTIMATES = "results/gwas/estimates.tsv"
 # The test cluster has no accounting, and nobody else to be polite to.
 OPTIONS = (

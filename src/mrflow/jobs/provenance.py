@@ -32,7 +32,7 @@ def gather_provenance(job: Job[WriteProvenance]) -> Provenance:
     }
     signatures = {name: it for record in records for name, it in record.sources.items()}
     inputs = [
-        _described(Path(name), signatures[name], task.checksums)
+        describe_input(Path(name), signatures[name], task.checksums)
         for name in sorted(signatures)
         if _was_used(Path(name))
     ]
@@ -59,13 +59,14 @@ def _was_used(file: Path) -> bool:
     return file.is_file() and file.stat().st_size > 0 and not failure_in(file)
 
 
-def _described(file: Path, signature: str, checksums: Path) -> InputFile:
+def describe_input(file: Path, signature: str, checksums: Path) -> InputFile:
+    """Return its address or path, size and SHA-256. `checksums` keeps those of large files."""
     if is_download(file) and (receipt := read_receipt(file.parent)):
         return InputFile(receipt["url"], receipt["bytes"], receipt["sha256"])
     size = file.stat().st_size
     if size <= HASHED_BYTES:
         return InputFile(str(file), size, signature)
-    kept = checksums / digest((file, signature))  # So a large file is read only if it has changed.
+    kept = checksums / digest((file, signature))
     if not kept.exists():
         try:
             checksum = sha256_of(file)

@@ -13,7 +13,7 @@ from mrflow.report.study import RouteResults
 from mrflow.schemas import TEXT, schema
 from mrflow.specification import StudyKind
 
-_COLUMNS = schema(("item topic status from_the_run for_the_author", TEXT))
+CHECKLIST = schema(("item topic status from_the_run for_the_author", TEXT))
 _MOST_SPELT_OUT, _MOST_NAMED = 4, 6  # With more studies, or more traits, an item only counts them.
 _STANDING = {
     "assumptions": "Each instrument is taken to be associated with the exposure, to share no cause "
@@ -50,7 +50,7 @@ def strobe_checklist(results: RouteResults, accounts: Sequence[Account]) -> pl.D
         if found and results.is_simulated:
             found = f"{words.SIMULATED}. {found}"
         rows.append((item["item"], item["topic"], status, found or None, left))
-    return pl.DataFrame(rows, _COLUMNS, orient="row")
+    return pl.DataFrame(rows, CHECKLIST, orient="row")
 
 
 def _of_run(results: RouteResults) -> dict[str, str]:

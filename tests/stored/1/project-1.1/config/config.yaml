@@ -1,0 +1,3 @@
+format_version: 1
+panel: {path: data/panel}
+resamples: 200
