@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 import pytest
-from mrflow.analysis.warnings import find_warnings
 from support.study import gwas, results_of, select
 
 from mrflow.sumstats.statistics import mlog10p_of_z
@@ -17,7 +16,7 @@ def warnings(tmp_path, panel):
         results = results_of(
             tmp_path, select(tmp_path, panel, **options), **options.get("recipe", {})
         )
-        return find_warnings(results).select("check", "message").rows()
+        return results.rows["s"].warnings().select("check", "message").rows()
 
     return call
 

@@ -5,28 +5,26 @@ from functools import cache
 import numpy as np
 import polars as pl
 import pytest
-from mrflow.report.overlap import overlap_status
 from scipy import stats
 from support import HEADLINE, tsv
 from support.effects import as_instruments, simulated_effects
-from support.study import plain, results_of, sources_of, warned
+from support.study import methods, plain, results_of, sources_of, warned
 
 import mrflow
-from mrflow.analysis import measurement
-from mrflow.analysis.correction import correct_study
-from mrflow.analysis.overlap import gather_pairs
+from mrflow.analysis import overlap
+from mrflow.analysis.data import GwasData
 from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
 from mrflow.estimators.corrected import ErrorCorrelations, Split, raps_correlated
 from mrflow.estimators.model import Effects
 from mrflow.instruments.scores import PanelScores, write_own_scores
-from mrflow.instruments.select import select_instruments
 from mrflow.panel.genotypes import unpack
 from mrflow.panel.ld_scores import BIN_BP
 from mrflow.panel.noise import region_draws, region_noise, unexplained_ld
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
-from mrflow.report.methods import methods_paragraph
+from mrflow.report.tables import overlap_status
+from mrflow.results.overlap import measured_pairs
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 from mrflow.terms import ROLES, SPLIT_NOISE
@@ -78,28 +76,22 @@ def parsed(tmp_path_factory):
 
 @pytest.fixture
 def study(tmp_path, panel, scores, parsed):
-    def call(recipe=None, *, effect=0.0, shared=(0, 0, 0), options=None, **given):
+    def call(recipe=None, *, effect=0.0, shared=(0, 0, 0), scores=scores, threads=1, **given):
         made = map(parsed, ROLES, (1, 1, effect), shared)
         tables = dict(zip(ROLES, made, strict=True)) | given
-        found, sources = sources_of(tmp_path, panel, recipe=recipe, **tables)
-        selection = select_instruments(found, sources)
-        options = {"scores": scores} | (options or {})
-        correction = correct_study(found, sources, selection, **options)
-        return results_of(tmp_path, selection, correction, **recipe or {})
+        _, sources = sources_of(tmp_path, panel, recipe=recipe, **tables)
+        sources.threads = threads
+        return results_of(tmp_path, GwasData(sources, scores), **recipe or {})
 
     return call
 
 
 def only(results):
-    return results.studies["s"]
-
-
-def methods(results):
-    return methods_paragraph(only(results), "gwas", {"resamples": 20})
+    return results.rows["s"]
 
 
 def actions(results):
-    return [row["action"] for row in only(results).overlaps]
+    return only(results).table("overlap")["action"].to_list()
 
 
 def copies(panel, rows):
@@ -119,10 +111,10 @@ def copies(panel, rows):
 def test_each_overlap_is_measured_and_its_bias_removed(study, shared, effect, expected):
     results = study(shared=shared, effect=effect)
     assert actions(results) == expected
-    for row in only(results).overlaps:
+    for row in only(results).table("overlap").rows(named=True):
         first, second = (shared[ROLES.index(row[role])] for role in ("first", "second"))
         assert row["correlation"] == pytest.approx(np.sqrt(first * second), abs=3 * row["se"])
-    paper, corrected = only(results).paper_fit(), only(results).headline()
+    paper, corrected = only(results).uncorrected(), only(results).main()
     assert abs(corrected.beta - effect) < 3 * corrected.se
     assert abs(paper.beta - effect) > abs(corrected.beta - effect)
     if shared[1]:  # Overlap of selection and outcome alone biases too little to show in one run.
@@ -133,15 +125,15 @@ def test_each_overlap_is_measured_and_its_bias_removed(study, shared, effect, ex
 
 def test_with_no_overlap_it_is_the_papers_estimate(study):
     results = study(effect=0.3)
-    assert only(results).headline().beta == only(results).paper_fit().beta
-    assert only(results).headline().se > only(results).paper_fit().se  # By the intercept's error.
+    assert only(results).main().beta == only(results).uncorrected().beta
+    assert only(results).main().se > only(results).uncorrected().se  # By the intercept's error.
     assert overlap_status(only(results)) == "none found"
     assert warned(results) == {}
 
 
 def test_two_gwas_are_used_genome_wide_with_no_winners_curse(study):
     results = study(TWO_GWAS, effect=0.3)
-    paper, corrected = only(results).paper_fit(), only(results).headline()
+    paper, corrected = only(results).uncorrected(), only(results).main()
     assert corrected.n_snps > 10 * paper.n_snps
     funnel = only(results).table("corrected_funnel")
     assert GENOME.size - funnel["removed"].sum() == funnel["remaining"][-1] == corrected.n_snps
@@ -150,8 +142,10 @@ def test_two_gwas_are_used_genome_wide_with_no_winners_curse(study):
 
 
 def test_the_split_follows_the_seed_and_not_the_threads_or_the_allele_coding(study):
-    def fit(**options):
-        return only(study(TWO_GWAS, effect=0.3, shared=(0, 0.4, 0.4), **options)).headline()
+    def fit(seed=1, **options):
+        return only(
+            study(TWO_GWAS | {"seed": seed}, effect=0.3, shared=(0, 0.4, 0.4), **options)
+        ).main()
 
     def recoded(rows, seed):
         swap = pl.Series(np.random.default_rng(seed).random(rows.height) < 0.5)
@@ -165,8 +159,8 @@ def test_the_split_follows_the_seed_and_not_the_threads_or_the_allele_coding(stu
         return rows.with_columns(swapped).sample(fraction=1, shuffle=True, seed=seed)
 
     first = fit()
-    assert fit(options={"threads": 3}) == first
-    assert 0 < abs(fit(options={"seed": 2}).beta - first.beta) < first.se
+    assert fit(threads=3) == first
+    assert 0 < abs(fit(seed=2).beta - first.beta) < first.se
     other = fit(
         exposure=recoded(gwas("exposure", 1, 0.4), 0), outcome=recoded(gwas("outcome", 0.3, 0.4), 1)
     )
@@ -177,7 +171,7 @@ def test_the_split_follows_the_seed_and_not_the_threads_or_the_allele_coding(stu
 def test_a_file_cut_to_its_hits_keeps_its_winners_curse(study, most_p):
     hits = gwas("exposure").filter(pl.col("p") < most_p)
     results = study(TWO_GWAS, effect=0.3, exposure=hits)
-    assert only(results).headline().beta == only(results).paper_fit().beta
+    assert only(results).main().beta == only(results).uncorrected().beta
     assert overlap_status(only(results)) == "not measured"
     assert "could not be corrected" in warned(results)["winners_curse"]
     assert "was not corrected for" in methods(results)
@@ -194,40 +188,40 @@ def test_unsigned_selection_is_said_to_be_unmeasured(study, tmp_path):
 
 @pytest.mark.parametrize("role", ROLES)
 def test_a_file_with_no_rows_is_a_result(study, role):
-    assert only(study(**{role: gwas(role).clear()})).headline().n_snps == 0
+    assert only(study(**{role: gwas(role).clear()})).main().n_snps == 0
 
 
 def test_weak_two_gwas_with_no_hit_are_estimated_and_warned_of(study):
     results = study(TWO_GWAS, exposure=gwas("exposure", 0))
-    assert (only(results).paper_fit().n_snps, only(results).was_split) == (0, True)
+    assert (only(results).uncorrected().n_snps, only(results).was_split) == (0, True)
     assert "weak_instruments" in warned(results)
 
 
 def test_one_gwas_in_two_roles(study):
     results = study({"selection": "outcome"})
     assert only(results).was_split
-    assert only(results).headline().n_snps > 100
+    assert only(results).main().n_snps > 100
     assert "one dataset" in warned(results)["sample_overlap"]
 
 
 def test_two_gwas_of_unknown_overlap_keep_to_their_hits(study, monkeypatch):
-    monkeypatch.setattr(measurement, "_LARGEST_SE", 1e-3)
+    monkeypatch.setattr(overlap, "_LARGEST_SE", 1e-3)
     results = study(TWO_GWAS)
     assert (only(results).was_split, overlap_status(only(results))) == (False, "not measured")
     assert "could not be measured" in warned(results)["winners_curse"]
-    assert only(study(TWO_GWAS, options={"error_correlation": 0})).was_split
+    assert only(study(TWO_GWAS | {"error_correlation": 0.0})).was_split
     assert only(study(TWO_GWAS, shared=(0, 0.5, 0.5))).was_split  # It is found all the same.
 
 
 def test_switched_off_it_uses_only_a_correlation_that_the_user_gives(study):
-    off = study(TWO_GWAS, options={"scores": None})
-    assert only(off).headline().beta == only(off).paper_fit().beta
+    off = study(TWO_GWAS, scores=None)
+    assert only(off).main().beta == only(off).uncorrected().beta
     assert "`correct` is no" in warned(off)["winners_curse"]
-    given = only(study(shared=(0, 0.5, 0.5), options={"scores": None, "error_correlation": 0.5}))
+    given = only(study({"error_correlation": 0.5}, shared=(0, 0.5, 0.5), scores=None))
     columns = given.table("instruments").select(
         "beta_exposure", "beta_outcome", "se_exposure", "se_outcome"
     )
-    assert given.headline().beta == pytest.approx(mrflow.raps(*columns, correlation=0.5).beta)
+    assert given.main().beta == pytest.approx(mrflow.raps(*columns, correlation=0.5).beta)
 
 
 @pytest.mark.parametrize("recipe", [None, TWO_GWAS])
@@ -240,7 +234,7 @@ def test_variants_that_the_shared_people_lack_are_left_out(study, recipe):
         ]
     )
     results = study(recipe, shared=(0, 0.5, 0), outcome=uneven)
-    measured, fit = only(results).overlaps[-1], only(results).headline()
+    measured, fit = only(results).table("overlap").row(-1, named=True), only(results).main()
     assert measured["correlation"] == pytest.approx(0.5, abs=3 * measured["se"])
     assert abs(fit.beta) < 3 * fit.se
     step = only(results).table("corrected_funnel").filter(step="sample size").row(-1, named=True)
@@ -257,14 +251,16 @@ def test_ld_that_the_panel_lacks_is_seen(panel):
 
 
 def test_each_pair_is_gathered_once(study):
-    tables = [only(study(recipe)).table("overlap") for recipe in (None, TWO_GWAS)]
-    pairs = gather_pairs(tables, ["outcome", "exposure", "selection", "unused"])
+    three, two = (only(study(recipe)) for recipe in (None, TWO_GWAS))
+    pairs = measured_pairs(
+        [*three.overlaps, *two.overlaps], ["outcome", "exposure", "selection", "unused"]
+    )
     assert pairs.select("dataset_1", "dataset_2").rows() == [
         ("outcome", "exposure"),
         ("outcome", "selection"),
         ("exposure", "selection"),
     ]
-    assert pairs["h2_2"][0] == tables[1]["h2_1"][1]
+    assert pairs["h2_2"][0] == two.table("overlap")["h2_1"][1]
 
 
 def test_scores_are_the_sums_of_r2(panel, scores):

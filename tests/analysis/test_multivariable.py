@@ -3,25 +3,24 @@
 import numpy as np
 import polars as pl
 import pytest
-from mrflow.analysis.results import about_lone_table
-from mrflow.instruments.recipe import Recipe
-from mrflow.multivariable.study import analyse_gwas, failed_study
 from support import tsv
 from support.effects import as_instruments, simulated_effects
 from support.study import GENOME, gwas, plain, select
 
 import mrflow
+from mrflow.analysis.data import GwasData
+from mrflow.analysis.pipeline import analyse, failed_result
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.plan import SimulatedGwas
 from mrflow.errors import MrflowError
 from mrflow.instruments.sources import Sources
 from mrflow.project.project import Project
+from mrflow.specification import Specification
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 
 DIRECT = {"a": 0.4, "b": -0.2}
 LOADINGS = {"a": (1, 0), "early_a": (1, 0), "b": (0, 1), "early_b": (0, 1), "y": (0.4, -0.2)}
-ABOUT = about_lone_table(error_correlation=None, ready=False, exposures=DIRECT)
 
 
 @pytest.fixture(scope="module")
@@ -35,29 +34,34 @@ def tables():
     return {name: simulated(name) for name in LOADINGS}
 
 
-def analysed(folder, panel, tables, selection="early_a,early_b", **recipe):
+def analysed(folder, panel, tables, selections=("early_a", "early_b"), **recipe):
     for name, rows in tables.items():
         plain(rows).write_csv(folder / f"{name}.tsv", separator="\t")
         parse_gwas(folder / f"{name}.tsv", folder / name, {})
     sources = Sources({name: StoredGwas(folder / name) for name in tables}, panel)
-    return analyse_gwas("s", Recipe(selection, "a,b", "y", **recipe), sources, None, ABOUT)
+    specification = Specification(tuple(DIRECT), "y", selections, **recipe)
+    return analyse("s", specification, GwasData(sources))
 
 
 def checks(found):
-    return set(found["warnings"]["check"])
+    return set(found.table("warnings")["check"])
 
 
 def test_direct_effects_lie_within_sampling_error(tmp_path, panel, tables):
     found = analysed(tmp_path, panel, tables)
-    fits = found["multivariable"].filter(instruments="all", method="raps")
+    fits = found.table("multivariable").filter(instruments="all", method="raps")
     assert ((fits["beta"] - pl.Series(DIRECT.values())).abs() < 3 * fits["se"]).all()
     assert fits["se"].max() < 0.05
-    assert found["funnel"]["remaining"][-1] == found["instruments"].height == fits["n_snps"][0]
+    assert (
+        found.table("funnel")["remaining"][-1]
+        == found.table("instruments").height
+        == fits["n_snps"][0]
+    )
     assert checks(found) == {"sample_overlap"}  # It was not measured.
 
 
 def test_leads_are_those_of_the_smallest_p(tmp_path, panel, tables):
-    found = analysed(tmp_path, panel, tables, palindromes="same_strand")["instruments"]
+    found = analysed(tmp_path, panel, tables, palindromes="same_strand").table("instruments")
     both = pl.concat([tables["early_a"], tables["early_b"]]).sort("p").unique("snp", keep="first")
     alone = select(tmp_path, panel, selection=both, recipe={"palindromes": "same_strand"})
     assert found["snp"].to_list() == alone.instruments["snp"].to_list()
@@ -73,55 +77,57 @@ def test_how_a_second_exposure_is_coded_changes_nothing(tmp_path, panel, tables)
         beta=-pl.col("beta"),
         eaf=(1 - pl.col("eaf")).round(4),
     )
-    first = analysed(tmp_path, panel, tables)["instruments"]
-    second = analysed(tmp_path, panel, tables | {"b": turned.reverse()})["instruments"]
+    first = analysed(tmp_path, panel, tables).table("instruments")
+    second = analysed(tmp_path, panel, tables | {"b": turned.reverse()}).table("instruments")
     assert second.drop("eaf_b").equals(first.drop("eaf_b"))
     assert second["eaf_b"].to_list() == pytest.approx(first["eaf_b"].to_list())
 
 
 def test_a_variant_that_one_exposure_lacks_is_counted(tmp_path, panel, tables):
-    lead = analysed(tmp_path, panel, tables)["instruments"]["snp"][0]
+    lead = analysed(tmp_path, panel, tables).table("instruments")["snp"][0]
     found = analysed(tmp_path, panel, tables | {"b": tables["b"].filter(pl.col("snp") != lead)})
-    assert found["fates"].filter(snp=lead)["reason"].item() == "not in the exposure GWAS (b)"
+    assert found.table("fates").filter(snp=lead)["reason"].item() == "not in the exposure GWAS (b)"
 
 
 def test_a_wrong_effect_allele_in_a_second_exposure_is_named(tmp_path, panel, tables):
     swapped = tables["b"].with_columns(effect="other", other="effect")
-    found = analysed(tmp_path, panel, tables | {"b": swapped})["warnings"]
+    found = analysed(tmp_path, panel, tables | {"b": swapped}).table("warnings")
     assert [it[:6] for it in found.filter(check="effect_allele")["message"]] == ["For b:"]
 
 
 def test_with_no_selection_gwas_it_keeps_to_hits_and_warns(tmp_path, panel, tables):
-    found = analysed(tmp_path, panel, tables, selection=None)
-    assert found["instruments"]["mlog10p_selection"].min() > -np.log10(5e-8)
+    found = analysed(tmp_path, panel, tables, selections=())
+    assert found.table("instruments")["mlog10p_selection"].min() > -np.log10(5e-8)
     assert "winners_curse" in checks(found)
 
 
 def test_exposures_that_cannot_be_told_apart_are_warned_of(tmp_path, panel, tables):
     twins = tables | {"b": gwas("exposure"), "early_b": gwas("selection")}
     found = analysed(tmp_path, panel, twins)
-    assert "can hardly be told apart" in " ".join(found["warnings"]["message"])
+    assert "can hardly be told apart" in " ".join(found.table("warnings")["message"])
 
 
 def test_a_failed_study_has_its_rows():
-    found = failed_study("s", "b.tsv: is gone.", ABOUT)
-    assert set(found["multivariable"]["status"]) == {"failed"}
-    assert found["warnings"].rows() == [("s", "failed", "b.tsv: is gone.")]
+    found = failed_result("s", Specification(tuple(DIRECT)), "b.tsv: is gone.")
+    assert set(found.table("multivariable")["status"]) == {"failed"}
+    assert found.table("warnings").rows() == [("s", "failed", "b.tsv: is gone.")]
 
 
 def test_a_ready_table_gives_the_same_estimates(tmp_path, panel, tables, cli):
     found = analysed(tmp_path, panel, tables)
-    found["instruments"].write_csv(file := tmp_path / "s.csv")
+    found.table("instruments").write_csv(file := tmp_path / "s.csv")
     printed = tsv(cli("estimate", file)[0])
-    assert printed["beta"].to_list() == pytest.approx(found["multivariable"]["beta"].to_list())
+    assert printed["beta"].to_list() == pytest.approx(
+        found.table("multivariable")["beta"].to_list()
+    )
     with pytest.warns(mrflow.MrflowWarning, match="taken as uncorrelated"):
-        frame = mrflow.estimate(found["instruments"].to_pandas())
+        frame = mrflow.estimate(found.table("instruments").to_pandas())
     assert frame["beta"].tolist() == pytest.approx(printed["beta"].to_list())
     assert "needs one column beta_c" in cli("estimate", file, "--exposures", "a,c", ok=False)[1]
 
 
 def test_a_ready_row_that_lacks_one_effect_is_counted(tmp_path, panel, tables, cli):
-    rows = analysed(tmp_path, panel, tables)["instruments"]
+    rows = analysed(tmp_path, panel, tables).table("instruments")
     rows.with_columns(rows["se_b"].clone().scatter(0, None)).write_csv(file := tmp_path / "s.csv")
     out, said = cli("estimate", file)
     assert tsv(out)["n_snps"][0] == rows.height - 1

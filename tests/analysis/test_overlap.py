@@ -1,17 +1,21 @@
-import numpy as np
+"""LD score regression of every pair of GWAS, on supplied scores."""
 
-from mrflow.analysis.overlap import regress_pairs
+import numpy as np
+import polars as pl
+from support.study import GENOME, restored
+
+from mrflow.analysis.overlap import regress_every_pair
 from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_ld_scores
+from mrflow.jobs.tasks import EveryPair, SuppliedScores
 from mrflow.panel.ld_scores import read_ld_scores
 from mrflow.sumstats.parse import parse_gwas
-from mrflow.sumstats.store import StoredGwas
 
 
 def test_pairs_that_cannot_be_trusted_are_flagged(tmp_path):
     genome = Genome(20_000, 0)
     write_ld_scores(genome, tmp_path / "scores.tgz")
-    scores, m = read_ld_scores(tmp_path / "scores.tgz")
+    _, m = read_ld_scores(tmp_path / "scores.tgz")
     assert m == 20_000  # So 6_old was left out.
     gwas = {}
     for name, rows in (
@@ -28,11 +32,11 @@ def test_pairs_that_cannot_be_trusted_are_flagged(tmp_path):
             tmp_path / "gwas.csv"
         )
         parse_gwas(tmp_path / "gwas.csv", tmp_path / name, {})
-        gwas[name] = StoredGwas(tmp_path / name)
-    ancestries = dict.fromkeys(gwas) | {"asian": "East Asian"}
-    table = regress_pairs(
-        gwas, ancestries, scores, m, {"build": "GRCh37", "ancestry": "European"}
-    ).filter(dataset_1="whole")
+        gwas[name] = tmp_path / name
+    scores = SuppliedScores(tmp_path / "scores.tgz", "GRCh37", "European")
+    table = regress_every_pair(EveryPair(gwas, {"asian": "East Asian"}, scores)).filter(
+        dataset_1="whole"
+    )
     assert table["flag"].to_list() == [
         "asian is East Asian, not European",
         "too few SNPs",
@@ -40,3 +44,14 @@ def test_pairs_that_cannot_be_trusted_are_flagged(tmp_path):
         "unsigned has no signed effects",
     ]
     assert table["intercept"].is_null().to_list() == [False, False, True, True]
+
+
+def test_a_gwas_with_no_rows_is_flagged(tmp_path):
+    gwas = {
+        "x": restored(tmp_path, "exposure", pl.DataFrame.clear).path,
+        "y": restored(tmp_path, "outcome", pl.DataFrame.clone).path,
+    }
+    write_ld_scores(GENOME, tmp_path / "scores.tgz")
+    scores = SuppliedScores(tmp_path / "scores.tgz", "GRCh37", "European")
+    found = regress_every_pair(EveryPair(gwas, {}, scores))
+    assert found.select("n_snps", "flag").rows() == [(0, "too few SNPs")]

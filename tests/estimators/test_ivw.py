@@ -1,7 +1,7 @@
 import pytest
-from mrflow.analysis.sets import effects_of
 from support.references import deposited, reference, values
 
+from mrflow.analysis.data import effects_of
 from mrflow.estimators.ivw import divw
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from mrflow.analysis.sets import effects_of
 from support.references import deposited, reference, values
 
+from mrflow.analysis.data import effects_of
 from mrflow.estimators.presso import FreeIvw, distortion, free_ivw, presso
 
 

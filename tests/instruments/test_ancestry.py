@@ -3,10 +3,9 @@
 import numpy as np
 import polars as pl
 import pytest
-from support.study import gwas, removed, results_of, select, select_case, warned
+from support.study import gwas, methods, removed, results_of, select, select_case, warned
 
 from mrflow.instruments.ancestry import declared_to_differ
-from mrflow.report.methods import methods_paragraph
 
 EAF = pl.col("eaf")
 DECLARED = {"exposure": "European", "outcome": "East Asian"}
@@ -49,18 +48,17 @@ def test_declared_ancestries(first, second, differ):
 
 def test_declared_ancestries_stop_strands_being_inferred(tmp_path):
     found, results = select_case(tmp_path, "ancestry-mismatch", ancestries=DECLARED)
-    study = results.studies["s"]
+    study = results.rows["s"]
     assert (found.instruments.height, removed(found, "different ancestries")) == (7, 3)
-    assert study.headline().beta == pytest.approx(0.513, abs=study.headline().se)
+    assert study.main().beta == pytest.approx(0.513, abs=study.main().se)
     assert all(word in warned(results)["ancestry"] for word in ("East Asian", "`same_strand`"))
-    methods = methods_paragraph(study, "gwas", {"resamples": 20})
-    assert "dropping palindromic variants, because" in methods
+    assert "dropping palindromic variants, because" in methods(results)
 
 
 def test_same_strand_keeps_the_palindromes_and_the_warning(tmp_path):
     options = {"ancestries": DECLARED, "palindromes": "same_strand"}
     _, results = select_case(tmp_path, "ancestry-mismatch", **options)
-    assert results.studies["s"].headline().beta == pytest.approx(0.513, abs=5e-4)
+    assert results.rows["s"].main().beta == pytest.approx(0.513, abs=5e-4)
     assert "dropped" not in warned(results)["ancestry"]
 
 

@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 import pysam
 import pytest
-from mrflow.analysis.correlation_checks import se_ratio, side_by_side
 from support import shared_data, tsv
-from support.study import CASES, results_of, select, select_case, warned
+from support.effects import as_instruments, simulated_effects
+from support.study import CASES, results_of, select, select_case, specification_of, warned
 
+from mrflow.analysis.checks import check_selection, se_ratio
 from mrflow.instruments.ready import read_one_ready
 
 CASE = "correlated-instruments"
@@ -78,11 +79,16 @@ def test_an_unclumped_ready_table_warns(tmp_path, placed_by):
 @pytest.mark.filterwarnings("ignore")  # Old R files state no encoding.
 @pytest.mark.parametrize("largest_p", [1, 5e-8])
 @pytest.mark.parametrize("name", ["bmi.cad.rda", "bmi.ais.rda"])
-def test_real_clumped_instruments_do_not_lie_side_by_side(name, largest_p):
+def test_real_clumped_instruments_do_not_lie_side_by_side(tmp_path, name, largest_p):
     import rdata
 
     (table,) = rdata.read_rda(shared_data(f"mirror/{name}")).values()
     table = table[table["pval.selection"] <= largest_p]
     places = zip(table["CHR.selection"], table["POS.selection"], strict=True)
     ids = [f"{int(chrom)}:{int(pos)}" for chrom, pos in places]
-    assert list(side_by_side(pl.DataFrame({"snp": ids}))) == []
+    rows = as_instruments(simulated_effects(0, n=len(ids))).with_columns(snp=pl.Series(ids))
+    rows.write_csv(tmp_path / "ready.csv")
+    found = read_one_ready(tmp_path / "ready.csv")
+    assert found.instruments.height == len(ids)
+    findings = check_selection(specification_of(ready=True), found)
+    assert "correlated_instruments" not in {finding.check for finding in findings}

@@ -3,17 +3,12 @@
 import polars as pl
 import pytest
 from support import program, run
-from support.study import GENOME, gwas, plain, removed, results_of, select, warned
+from support.study import GENOME, gwas, methods, plain, removed, results_of, select, warned
 
 from mrflow.demo.reference import write_plink
 from mrflow.project.regions import MalformedRegion, Region, intersection, parse_drop, parse_regions
-from mrflow.report.methods import methods_paragraph
 
 SNP = pl.col("snp")
-
-
-def methods(results):
-    return methods_paragraph(results.studies["s"], "gwas", {"resamples": 20})
 
 
 @pytest.mark.parametrize("selection", ["selection", None])

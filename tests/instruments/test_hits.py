@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 import pytest
-from mrflow.report.selection_tables import input_tables
 from support import tsv
 from support.study import (
     CASES,
     ROLES,
     gwas,
+    methods,
     removed,
     restored,
     results_of,
@@ -17,11 +17,19 @@ from support.study import (
     warned,
 )
 
-from mrflow.analysis.overlap import regress_pairs
+from mrflow.report.accounts.kinds import account_of
+from mrflow.report.blocks import Folded, Table
 from mrflow.report.figures.study import diagnostics_figure, sensitivity_figure
-from mrflow.report.methods import methods_paragraph
 
 SNP = pl.col("snp")
+
+
+def table_of(results, title):
+    """Return the one table with this title in the study's section of the page."""
+    blocks = account_of(results.rows["s"]).blocks()
+    blocks += [inner for it in blocks if isinstance(it, Folded) for inner in it.blocks]
+    (table,) = (it for it in blocks if isinstance(it, Table) and it.title.startswith(title))
+    return table
 
 
 def reasons(selection):
@@ -63,7 +71,7 @@ def test_lost_hits_are_named_with_their_reasons(tmp_path):
     share = signal.filter(is_lost).sum() / signal.sum()
     assert found.lost_hits["signal_lost"].sum() == pytest.approx(share)
     assert f"{share:.0%} of the selection signal" in warned(results)["variant_loss"]
-    table = input_tables(results.studies["s"])[0]
+    table = table_of(results, "Top hits that were lost")
     assert {row[0].text for row in table.sections[0][1]} == {*lost, "rs104*"}
 
 
@@ -134,24 +142,15 @@ def test_a_gwas_with_no_rows_gives_no_instruments(tmp_path, panel, role, recipe)
     results = results_of(
         tmp_path, select(tmp_path, panel, recipe=recipe, **{role: empty}), **recipe
     )
-    study = results.studies["s"]
+    study = results.rows["s"]
     expected = (
         "no instruments: the last were lost as not in hdl" if role == "hdl" else "no instruments"
     )
-    assert study.headline().status == expected
+    assert study.main().status == expected
     assert expected in warned(results)["no_estimate"]
-    assert "left 0 instruments" in methods_paragraph(study, "gwas", {})
-    assert input_tables(study)[1].sections
+    assert "left 0 instruments" in methods(results)
+    assert table_of(results, "How each GWAS was read").sections
     assert diagnostics_figure([study]) and sensitivity_figure(study)
-
-
-def test_a_gwas_with_no_rows_is_flagged_in_ld_score_regression(tmp_path, panel):
-    stored = {"x": restored(tmp_path, "exposure", pl.DataFrame.clear)}
-    stored["y"] = restored(tmp_path, "outcome", pl.DataFrame.clone)
-    scores = panel.read(*panel.names).with_columns(ld=1.0)
-    entry = {"build": "GRCh37", "ancestry": "European"}
-    found = regress_pairs(stored, dict.fromkeys(stored), scores, 1e6, entry)
-    assert found.select("n_snps", "flag").rows() == [(0, "too few SNPs")]
 
 
 def test_hits_that_nothing_places_do_not_each_count_as_a_locus(tmp_path, panel):

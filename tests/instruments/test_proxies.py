@@ -7,11 +7,10 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 from support import program, run, shared_data
-from support.study import results_of, select, select_case, warned
+from support.study import methods, results_of, select, select_case, warned
 
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
-from mrflow.report.methods import methods_paragraph
 
 SNP = pl.col("snp")
 PALINDROME = (pl.col("effect") + pl.col("other")).is_in(["AT", "TA", "CG", "GC"])
@@ -98,8 +97,7 @@ def test_proxies_have_plinks_r2_and_the_right_sign(real, tmp_path, seed):
     assert (
         found.fates.filter(pl.col("reason").str.contains("by its proxy")).height == proxied.height
     )
-    study = results_of(tmp_path, found, **recipe).studies["s"]
-    assert f"For the {proxied.height} that" in methods_paragraph(study, "gwas", {"resamples": 20})
+    assert f"For the {proxied.height} that" in methods(results_of(tmp_path, found, **recipe))
 
 
 def test_a_proxy_is_never_dropped_nor_a_palindrome_with_no_frequency(real, tmp_path):
@@ -127,25 +125,24 @@ def test_ivw_correlated_is_generalised_least_squares(real, tmp_path, r2):
     bx, by, sy = rows.select("beta_exposure", "beta_outcome", "se_outcome").to_numpy().T
     expected = sm.GLS(by, bx, sigma=np.corrcoef(scaled[rows["row"]]) * np.outer(sy, sy)).fit()
     se = expected.bse[0] / min(1, np.sqrt(expected.scale))
-    fit = results_of(tmp_path, found).studies["s"].fit("all", "ivw_correlated")
+    fit = results_of(tmp_path, found).rows["s"].fit("all", "ivw_correlated")
     assert fit.n_snps == rows.height > 3
     assert (fit.beta, fit.se) == pytest.approx((expected.params[0], se), rel=1e-9)
 
     x = recoded(x.filter(~PALINDROME | SNP.is_in(rows["snp"].implode())), 1)
     other = select(tmp_path, panel, recipe=recipe, selection=x, exposure=x, outcome=y)
-    again = results_of(tmp_path, other).studies["s"].fit("all", "ivw_correlated")
+    again = results_of(tmp_path, other).rows["s"].fit("all", "ivw_correlated")
     assert again.beta == pytest.approx(fit.beta, abs=0.3 * fit.se)
 
 
 def test_one_signal_counts_once_in_the_headline(tmp_path):
     case = "correlated-instruments"
-    lead = select_case(tmp_path, case)[1].studies["s"].headline()
+    lead = select_case(tmp_path, case)[1].rows["s"].main()
     results = select_case(tmp_path, case, r2=0.8)[1]
-    study = results.studies["s"]
-    assert study.paper_fit().se < lead.se / 2
-    for fit in (study.headline(), study.fit("all", "ivw_correlated")):
+    study = results.rows["s"]
+    assert study.uncorrected().se < lead.se / 2
+    for fit in (study.main(), study.fit("all", "ivw_correlated")):
         assert fit.n_snps == 12
         assert 0.9 < (fit.ci_high - fit.ci_low) / (lead.ci_high - lead.ci_low) < 1.5
     assert "quote those" in warned(results)["correlated_instruments"]
-    methods = methods_paragraph(study, "gwas", {"resamples": 20})
-    assert "a normal interval that allowed for the LD" in methods
+    assert "a normal interval that allowed for the LD" in methods(results)

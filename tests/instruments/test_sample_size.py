@@ -5,10 +5,9 @@ import polars as pl
 import pytest
 import statsmodels.api as sm
 from support import tsv
-from support.study import gwas, plain, restored, results_of, select, warned
+from support.study import gwas, methods, plain, restored, results_of, select, warned
 
 from mrflow.instruments import sample_size
-from mrflow.report.methods import methods_paragraph
 
 RARE = 4_000_000.0  # A total N of which nearly all are controls.
 
@@ -40,11 +39,9 @@ def test_a_rare_disease_can_be_the_cause(tmp_path, panel, columns, scale, revers
     results = results_of(tmp_path, select(tmp_path, panel, exposure=exposure))
     assert ("direction" in warned(results)) == reversed_
     if "n_effective" in columns:
-        rows = (
-            results.studies["s"].table("instruments").filter(pl.col("mlog10p_selection") > 7.30103)
-        )
+        rows = results.rows["s"].table("instruments").filter(pl.col("mlog10p_selection") > 7.30103)
         z2 = (rows["beta_exposure"] / rows["se_exposure"]) ** 2
-        r2 = results.studies["s"].value("sensitivity", "value", quantity="r2_exposure")
+        r2 = results.rows["s"].statistic("steiger", "r2_exposure", "significant")
         assert r2 == pytest.approx((z2 / (z2 + 59_998)).sum())
 
 
@@ -69,10 +66,11 @@ def test_z_and_n_take_the_panels_frequency(tmp_path, panel, role):
     wald = rows.select(abs(pl.col(f"beta_{role}") / pl.col(f"se_{role}")) - z.abs()).to_series()
     assert wald.abs().max() < 1e-9
 
-    assert "panel's allele frequencies" in found.inputs.filter(role=role)["notes"].item()
-    study = results_of(tmp_path, found).studies["s"]
-    methods = methods_paragraph(study, "gwas", {"resamples": 20})
-    assert (f"Effects on the {role} were derived" in methods) == (role != "selection")
+    assert (
+        "panel's allele frequencies" in found.tables()["inputs"].filter(role=role)["notes"].item()
+    )
+    paragraph = methods(results_of(tmp_path, found))
+    assert (f"Effects on the {role} were derived" in paragraph) == (role != "selection")
 
 
 @pytest.mark.parametrize("name", ["n", "TotalSampleSize"])

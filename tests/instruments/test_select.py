@@ -10,7 +10,6 @@ from pyliftover import LiftOver
 from support.study import GENOME, ROLES, gwas, make_panel, removed, select
 
 from mrflow.errors import MrflowError
-from mrflow.instruments.attrition import why_empty
 from mrflow.instruments.locate import Chain
 from mrflow.panel.ld import r_squared
 
@@ -145,7 +144,7 @@ def test_no_shared_variants_is_a_status(tmp_path, panel):
     found = select(
         tmp_path, panel, exposure=gwas("exposure").head(50), outcome=gwas("outcome").tail(50)
     )
-    assert (found.instruments.height, why_empty(found.funnel)) == (0, "no shared variants")
+    assert (found.instruments.height, found.attrition.why_empty) == (0, "no shared variants")
 
 
 def test_unknown_alleles_can_select_but_not_give_effects(tmp_path, panel, clean):
@@ -199,7 +198,7 @@ def test_another_build_is_noticed_and_can_be_lifted(tmp_path, panel, clean):
     unlifted = select(tmp_path, panel, outcome=moved)
     assert unlifted.instruments.is_empty()
     assert (
-        unlifted.inputs.filter(role="outcome")["lost_to_build"].item()
+        unlifted.tables()["inputs"].filter(role="outcome")["lost_to_build"].item()
         == moved.height
         > 0.9 * GENOME.size
     )

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from mrflow.analysis.estimates import estimate_study
 from support import ROOT, tsv
 from support.effects import as_instruments, simulated_effects
-from support.study import EFFECT, GENOME, gwas, plain, select
+from support.study import EFFECT, GENOME, gwas, plain, select, specification_of
 
 import mrflow
+from mrflow.analysis.pipeline import analyse
 from mrflow.demo.reference import write_plink
 
 pytestmark = pytest.mark.filterwarnings("ignore:winners_curse")
@@ -71,13 +71,15 @@ def test_a_bad_file_raises_the_commands_message(tmp_path, cli):
 
 @pytest.mark.parametrize("selects", [True, False])
 def test_the_four_steps_give_the_workflows_estimates(selects, folder, frames, panel):
-    own = select(folder, panel, recipe={} if selects else {"selection": None}).instruments
+    recipe = {"resamples": 1000} | ({} if selects else {"selection": None})
+    found = select(folder, panel, recipe=recipe)
+    own = found.instruments
     selection = frames["selection"] if selects else None
     both = mrflow.harmonise(frames["exposure"], frames["outcome"], selection=selection)
     leads = mrflow.clump(both, folder / "panel")
     assert own.height > 20
     pd.testing.assert_frame_equal(leads[EFFECTS].reset_index(drop=True), own[EFFECTS].to_pandas())
-    expected = estimate_study("study", own)[0].to_pandas()
+    expected = analyse("study", specification_of(**recipe), found).estimates().to_pandas()
     pd.testing.assert_frame_equal(mrflow.estimate(leads), expected, rtol=1e-9)
 
 

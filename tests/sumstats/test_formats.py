@@ -12,11 +12,11 @@ import polars as pl
 import pysam
 import pysam.bcftools
 import pytest
-from mrflow.analysis.sets import effects_of
 from polars.testing import assert_frame_equal
 from support.study import ROLES, gwas, plain, select
 
 import mrflow
+from mrflow.analysis.data import effects_of
 from mrflow.files import archives, delimited
 
 pytestmark = pytest.mark.slow  # Each test selects the instruments of a whole study.
@@ -54,8 +54,13 @@ EXTRA = {
 FORMATS = {
     "gwas_ssf": "chromosome=chrom base_pair_location=pos effect_allele=effect other_allele=other "
     "beta=beta standard_error=se effect_allele_frequency=eaf p_value=p rsid=snp",
-    "gwas_ssf, no IDs": "chromosome=padded base_pair_location=pos effect_allele=effect other_allele=other odds_ratio=or standard_error=se effect_allele_frequency=eaf neg_log_10_p_value=lp",
-    "older harmonised": "hm_rsid=snp hm_chrom=chrom hm_pos=moved hm_other_allele=other hm_effect_allele=effect hm_beta=none hm_odds_ratio=or hm_ci_lower=low hm_ci_upper=high hm_effect_allele_frequency=eaf effect_allele=other other_allele=effect beta=minus standard_error=none p_value=p",
+    "gwas_ssf, no IDs": "chromosome=padded base_pair_location=pos effect_allele=effect "
+    "other_allele=other odds_ratio=or standard_error=se effect_allele_frequency=eaf "
+    "neg_log_10_p_value=lp",
+    "older harmonised": "hm_rsid=snp hm_chrom=chrom hm_pos=moved hm_other_allele=other "
+    "hm_effect_allele=effect hm_beta=none hm_odds_ratio=or hm_ci_lower=low hm_ci_upper=high "
+    "hm_effect_allele_frequency=eaf effect_allele=other other_allele=effect "
+    "beta=minus standard_error=none p_value=p",
     "plink2": "#CHROM=chrom POS=pos ID=snp REF=first ALT=last A1=effect A1_FREQ=eaf TEST=add "
     "OBS_CT=n OR=or LOG(OR)_SE=se Z_STAT=z P=p",
     "plink1": "CHR=chrom SNP=snp BP=pos A1=effect TEST=add NMISS=n BETA=beta SE=se L95=none "
@@ -72,7 +77,8 @@ FORMATS = {
     "mlogp=lp beta=beta sebeta=se af_alt=eaf",
     "fastgwa": "CHR=chrom SNP=snp POS=pos A1=effect A2=other N=n AF1=eaf BETA=beta SE=se P=p",
     "two ID columns": "SNP=place rsid=snp EA=effect NEA=other EAF=eaf BETA=beta SE=se P=p",
-    "IDs under other headings": "rsid=place SNP=snp EA=effect NEA=other EAF=eaf BETA=beta SE=se P=p",
+    "IDs under other headings": "rsid=place SNP=snp EA=effect NEA=other EAF=eaf BETA=beta "
+    "SE=se P=p",
 }
 
 

@@ -6,11 +6,12 @@ from tempfile import mkdtemp
 
 import polars as pl
 
-from mrflow.analysis.pipeline import analyse
+from mrflow.analysis.pipeline import analyse, analyse_table
 from mrflow.demo.genome import Genome
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.plan import SimulatedGwas
 from mrflow.demo.reference import write_plink
+from mrflow.files.frames import FrameTable
 from mrflow.files.stored import writing_stored
 from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
@@ -124,6 +125,13 @@ def write_results(folder, found, /, **recipe):
     """Write the files of `results/<route>/studies/<study>`, and return the result."""
     result = analyse(folder.name, specification_of(**recipe), found)
     result.save(folder)
+    return result
+
+
+def analysed_table(rows, name="s", **settings):
+    """Return the result of a ready table of one study, with the default settings."""
+    table = FrameTable(Path("table"), rows.to_pandas())
+    (result,) = analyse_table(table, name, Specification(**settings))
     return result
 
 
