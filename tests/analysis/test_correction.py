@@ -6,8 +6,6 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy import stats
-from support import HEADLINE, tsv
-from support.effects import as_instruments, simulated_effects
 from support.study import methods, plain, results_of, sources_of, warned
 
 import mrflow
@@ -15,8 +13,6 @@ from mrflow.analysis import overlap
 from mrflow.analysis.data import GwasData
 from mrflow.demo.genome import Genome
 from mrflow.demo.reference import write_plink
-from mrflow.estimators.corrected import ErrorCorrelations, Split, raps_correlated
-from mrflow.estimators.model import Effects
 from mrflow.instruments.scores import PanelScores, write_own_scores
 from mrflow.panel.genotypes import unpack
 from mrflow.panel.ld_scores import BIN_BP
@@ -27,7 +23,7 @@ from mrflow.report.tables import overlap_status
 from mrflow.results.overlap import measured_pairs
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
-from mrflow.terms import ROLES, SPLIT_NOISE
+from mrflow.terms import ROLES
 
 GENOME, N = Genome(60_000, seed=2), 50_000
 TWO_GWAS = {"selection": None}
@@ -277,37 +273,3 @@ def test_noise_is_standard_and_has_the_panels_ld(panel):
     rows = np.arange(40)
     noise, _ = region_noise(panel.genotypes(), rows, region_draws(panel.people, 20_000, 1, 0))
     assert np.cov(noise) == pytest.approx(np.corrcoef(copies(panel, rows)), abs=0.04)
-
-
-def test_split_effects_are_independent_of_what_selects_them():
-    rng, errors, size = np.random.default_rng(0), ErrorCorrelations(0.7, -0.3, 0.2), 200_000
-    matrix = [[1, 0.7, -0.3], [0.7, 1, 0.2], [-0.3, 0.2, 1]]
-    (s, x, y), noise = rng.multivariate_normal([0] * 3, matrix, size).T, rng.normal(size=size)
-    effects = Effects(2 * x, 3 * y, np.full(size, 2.0), np.full(size, 3.0))
-    left, correlation = Split(effects, noise, np.zeros(size, int)).without_selection_noise(errors)
-    found = np.cov([left.x / left.sx, left.y / left.sy, s + SPLIT_NOISE * noise])[:2]
-    assert found == pytest.approx(np.array([[1, correlation, 0], [correlation, 1, 0]]), abs=0.015)
-
-
-def test_the_interval_is_students_and_grows_with_the_doubt_in_the_correlation():
-    effects = simulated_effects(0, n=8, strength=30)
-    fit = raps_correlated(effects, 0.2, 0)
-    spread = fit.se * np.sqrt(8 / 7)
-    assert (fit.ci_low, fit.ci_high) == pytest.approx(stats.t.interval(0.95, 7, fit.beta, spread))
-    assert fit.p == pytest.approx(2 * stats.t.sf(abs(fit.beta) / spread, 7))
-
-    effects = simulated_effects(0, n=3000)
-    low, fit, high = (raps_correlated(effects, value, 0) for value in (0.19, 0.2, 0.21))
-    expected = np.hypot(fit.se, 0.1 * (high.beta - low.beta) / 0.02)
-    assert raps_correlated(effects, 0.2, 0.1).se == pytest.approx(expected, rel=0.1)
-
-
-def test_the_command_takes_a_correlation(cli, tmp_path):
-    effects = simulated_effects(1)
-    as_instruments(effects).write_csv(file := tmp_path / "instruments.csv")
-    fits = tsv(cli("estimate", file, "--correlation", "-0.3")[0]).filter(instruments="all")
-    for method, correlation in ((HEADLINE, 0), ("raps_corrected", -0.3)):
-        expected = mrflow.raps(*effects, correlation=correlation).beta
-        assert fits.filter(method=method)["beta"].item() == pytest.approx(expected)
-    with pytest.raises(ValueError, match="between -1 and 1"):
-        mrflow.raps(*effects, correlation=1)

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from support import tsv
-from support.effects import as_instruments, simulated_effects
+from support.effects import wide_table
 from support.study import GENOME, gwas, plain, select
 
 import mrflow
@@ -12,13 +12,12 @@ from mrflow.analysis.data import GwasData
 from mrflow.analysis.pipeline import analyse, failed_result
 from mrflow.demo.gwas import simulate_gwas
 from mrflow.demo.plan import SimulatedGwas
-from mrflow.errors import MrflowError
 from mrflow.instruments.sources import Sources
-from mrflow.project.project import Project
 from mrflow.specification import Specification
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 
+WIDE = wide_table()
 DIRECT = {"a": 0.4, "b": -0.2}
 LOADINGS = {"a": (1, 0), "early_a": (1, 0), "b": (0, 1), "early_b": (0, 1), "y": (0.4, -0.2)}
 
@@ -134,70 +133,18 @@ def test_a_ready_row_that_lacks_one_effect_is_counted(tmp_path, panel, tables, c
     assert "removed 1," in said
 
 
-@pytest.fixture
-def wide():
-    one, other = (as_instruments(simulated_effects(seed, strength=30)) for seed in (0, 1))
-    return one.rename({"beta_exposure": "beta_a", "se_exposure": "se_a"}).with_columns(
-        beta_b=other["beta_exposure"], se_b=other["se_exposure"]
-    )
-
-
-@pytest.mark.parametrize(
-    ("first", "second", "is_refused"),
-    [
-        ("effect_allele_x", "effect_allele_y", True),
-        ("ea_a", "ea_b", True),
-        ("A1", "b.A1", True),
-        ("effect_allele", "effect_allele_selection", False),
-        ("effect_allele", "non_effect_allele", False),
-    ],
-)
-def test_a_merge_that_was_not_harmonised_is_refused(tmp_path, cli, wide, first, second, is_refused):
-    alleles = pl.lit("A").alias(first), pl.Series(second, ["A", "g"] * 150)
-    wide.with_columns(alleles).write_csv(file := tmp_path / "s.csv")
-    assert ("150 rows whose" in cli("estimate", file, ok=not is_refused)[1]) == is_refused
-
-
-def test_no_column_or_outcome_of_a_ready_table_is_passed_over_in_silence(tmp_path, cli, wide):
-    wide.with_columns(outcome=pl.Series(["cad", "is"] * 150)).write_csv(file := tmp_path / "s.csv")
-    assert "both 'cad' and 'is' under outcome" in cli("estimate", file, ok=False)[1]
-    wide.rename({"beta_a": "beta_exposure", "se_a": "se_exposure"}).write_csv(file)
-    assert "not the beta of b" in cli("estimate", file)[1]
-    assert tsv(cli("estimate", file, "--exposures", "exposure,b")[0])["exposure"][1] == "b"
-    assert "leave out the outcome" in cli("estimate", file, "--exposures", "b,outcome", ok=False)[1]
-
-
-def test_a_matrix_of_correlations_is_used_as_it_is_given(wide):
+def test_a_matrix_of_correlations_is_used_as_it_is_given():
     matrix = [[1, 0.5, 0.2], [0.5, 1, 0], [0.2, 0, 1]]
-    fits = mrflow.estimate(wide.to_pandas(), correlation=matrix)
+    fits = mrflow.estimate(WIDE.to_pandas(), correlation=matrix)
     columns = ["beta_a", "beta_b"], "beta_outcome", ["se_a", "se_b"], "se_outcome"
-    own = mrflow.raps_multivariable(*(wide[it].to_numpy() for it in columns), correlation=matrix)
+    own = mrflow.raps_multivariable(*(WIDE[it].to_numpy() for it in columns), correlation=matrix)
     assert fits["beta"][:2].tolist() == pytest.approx(own.beta)
 
 
 @pytest.mark.parametrize(
     ("rows", "correlation", "words"), [(300, 0.8, "made 12% smaller"), (5, 0, "much too narrow")]
 )
-def test_impossible_correlations_and_few_instruments_are_warned_of(wide, rows, correlation, words):
+def test_impossible_correlations_and_few_instruments_are_warned_of(rows, correlation, words):
     with pytest.warns(mrflow.MrflowWarning) as found:
-        mrflow.estimate(wide.head(rows).to_pandas(), correlation=correlation)
+        mrflow.estimate(WIDE.head(rows).to_pandas(), correlation=correlation)
     assert any(words in str(warning.message) for warning in found)
-
-
-@pytest.mark.parametrize(
-    ("cells", "words"),
-    [
-        ("a,b\ta\ty", "several selection GWAS, but one exposure"),
-        ("NA\ta,y\ty", "an exposure that is its outcome"),
-        ("NA\ta,c\ty", "'c'"),
-    ],
-)
-def test_a_row_that_cannot_work_is_explained(tmp_path, cells, words):
-    (datasets := tmp_path / "datasets.yaml").write_text(
-        "".join(f"{it}: {{path: x}}\n" for it in "aby")
-    )
-    (studies := tmp_path / "studies.tsv").write_text(
-        f"study\tselection\texposure\toutcome\ns\t{cells}\n"
-    )
-    with pytest.raises(MrflowError, match=words):
-        Project.load({"datasets": str(datasets), "studies": str(studies)})

@@ -3,11 +3,12 @@
 import polars as pl
 import pytest
 from support import HEADLINE, tsv
-from support.effects import as_instruments, simulated_effects
+from support.effects import as_instruments, simulated_effects, wide_table
 
 import mrflow
 from mrflow.instruments.ready import read_one_ready
 
+WIDE = wide_table()
 EFFECTS = simulated_effects(0, n=40)
 
 
@@ -137,3 +138,39 @@ def test_cases_and_controls_give_the_effective_n(tmp_path):
 )
 def test_refusals(estimate, table, cause):
     assert cause in estimate(table, ok=False)
+
+
+def test_the_command_takes_a_correlation(cli, tmp_path):
+    effects = simulated_effects(1)
+    as_instruments(effects).write_csv(file := tmp_path / "instruments.csv")
+    fits = tsv(cli("estimate", file, "--correlation", "-0.3")[0]).filter(instruments="all")
+    for method, correlation in ((HEADLINE, 0), ("raps_corrected", -0.3)):
+        expected = mrflow.raps(*effects, correlation=correlation).beta
+        assert fits.filter(method=method)["beta"].item() == pytest.approx(expected)
+    with pytest.raises(ValueError, match="between -1 and 1"):
+        mrflow.raps(*effects, correlation=1)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_refused"),
+    [
+        ("effect_allele_x", "effect_allele_y", True),
+        ("ea_a", "ea_b", True),
+        ("A1", "b.A1", True),
+        ("effect_allele", "effect_allele_selection", False),
+        ("effect_allele", "non_effect_allele", False),
+    ],
+)
+def test_a_merge_that_was_not_harmonised_is_refused(tmp_path, cli, first, second, is_refused):
+    alleles = pl.lit("A").alias(first), pl.Series(second, ["A", "g"] * 150)
+    WIDE.with_columns(alleles).write_csv(file := tmp_path / "s.csv")
+    assert ("150 rows whose" in cli("estimate", file, ok=not is_refused)[1]) == is_refused
+
+
+def test_no_column_or_outcome_of_a_ready_table_is_passed_over_in_silence(tmp_path, cli):
+    WIDE.with_columns(outcome=pl.Series(["cad", "is"] * 150)).write_csv(file := tmp_path / "s.csv")
+    assert "both 'cad' and 'is' under outcome" in cli("estimate", file, ok=False)[1]
+    WIDE.rename({"beta_a": "beta_exposure", "se_a": "se_exposure"}).write_csv(file)
+    assert "not the beta of b" in cli("estimate", file)[1]
+    assert tsv(cli("estimate", file, "--exposures", "exposure,b")[0])["exposure"][1] == "b"
+    assert "leave out the outcome" in cli("estimate", file, "--exposures", "b,outcome", ok=False)[1]

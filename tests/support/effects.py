@@ -34,3 +34,11 @@ def two_exposures(n=400):
     return MultivariableEffects(
         np.c_[first.x, second.x], first.y, np.c_[first.sx, second.sx], first.sy
     )
+
+
+def wide_table():
+    """Return a ready table of the two exposures `a` and `b`."""
+    one, other = (as_instruments(simulated_effects(seed, strength=30)) for seed in (0, 1))
+    return one.rename({"beta_exposure": "beta_a", "se_exposure": "se_a"}).with_columns(
+        beta_b=other["beta_exposure"], se_b=other["se_exposure"]
+    )
