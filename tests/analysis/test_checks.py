@@ -7,6 +7,8 @@ from support.study import gwas, results_of, select
 
 from mrflow.sumstats.statistics import mlog10p_of_z
 
+pytestmark = pytest.mark.slow  # Each test analyses a whole study.
+
 BETA, EAF, SE = map(pl.col, ("beta", "eaf", "se"))
 
 

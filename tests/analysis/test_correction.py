@@ -25,6 +25,8 @@ from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 from mrflow.terms import ROLES
 
+pytestmark = pytest.mark.slow  # Each test needs a genome large enough for LD score regression.
+
 GENOME, N = Genome(60_000, seed=2), 50_000
 TWO_GWAS = {"selection": None}
 

@@ -46,6 +46,7 @@ def checks(found):
     return set(found.table("warnings")["check"])
 
 
+@pytest.mark.slow
 def test_direct_effects_lie_within_sampling_error(tmp_path, panel, tables):
     found = analysed(tmp_path, panel, tables)
     fits = found.table("multivariable").filter(instruments="all", method="raps")
@@ -59,6 +60,7 @@ def test_direct_effects_lie_within_sampling_error(tmp_path, panel, tables):
     assert checks(found) == {"sample_overlap"}  # It was not measured.
 
 
+@pytest.mark.slow
 def test_leads_are_those_of_the_smallest_p(tmp_path, panel, tables):
     found = analysed(tmp_path, panel, tables, palindromes="same_strand").table("instruments")
     both = pl.concat([tables["early_a"], tables["early_b"]]).sort("p").unique("snp", keep="first")
@@ -66,6 +68,7 @@ def test_leads_are_those_of_the_smallest_p(tmp_path, panel, tables):
     assert found["snp"].to_list() == alone.instruments["snp"].to_list()
 
 
+@pytest.mark.slow
 def test_how_a_second_exposure_is_coded_changes_nothing(tmp_path, panel, tables):
     other_strand = {
         it: pl.col(it).str.replace_many(list("ACGT"), list("TGCA")) for it in ("effect", "other")
@@ -82,24 +85,28 @@ def test_how_a_second_exposure_is_coded_changes_nothing(tmp_path, panel, tables)
     assert second["eaf_b"].to_list() == pytest.approx(first["eaf_b"].to_list())
 
 
+@pytest.mark.slow
 def test_a_variant_that_one_exposure_lacks_is_counted(tmp_path, panel, tables):
     lead = analysed(tmp_path, panel, tables).table("instruments")["snp"][0]
     found = analysed(tmp_path, panel, tables | {"b": tables["b"].filter(pl.col("snp") != lead)})
     assert found.table("fates").filter(snp=lead)["reason"].item() == "not in the exposure GWAS (b)"
 
 
+@pytest.mark.slow
 def test_a_wrong_effect_allele_in_a_second_exposure_is_named(tmp_path, panel, tables):
     swapped = tables["b"].with_columns(effect="other", other="effect")
     found = analysed(tmp_path, panel, tables | {"b": swapped}).table("warnings")
     assert [it[:6] for it in found.filter(check="effect_allele")["message"]] == ["For b:"]
 
 
+@pytest.mark.slow
 def test_with_no_selection_gwas_it_keeps_to_hits_and_warns(tmp_path, panel, tables):
     found = analysed(tmp_path, panel, tables, selections=())
     assert found.table("instruments")["mlog10p_selection"].min() > -np.log10(5e-8)
     assert "winners_curse" in checks(found)
 
 
+@pytest.mark.slow
 def test_exposures_that_cannot_be_told_apart_are_warned_of(tmp_path, panel, tables):
     twins = tables | {"b": gwas("exposure"), "early_b": gwas("selection")}
     found = analysed(tmp_path, panel, twins)
@@ -112,6 +119,7 @@ def test_a_failed_study_has_its_rows():
     assert found.table("warnings").rows() == [("s", "failed", "b.tsv: is gone.")]
 
 
+@pytest.mark.slow
 def test_a_ready_table_gives_the_same_estimates(tmp_path, panel, tables, cli):
     found = analysed(tmp_path, panel, tables)
     found.table("instruments").write_csv(file := tmp_path / "s.csv")
@@ -125,6 +133,7 @@ def test_a_ready_table_gives_the_same_estimates(tmp_path, panel, tables, cli):
     assert "needs one column beta_c" in cli("estimate", file, "--exposures", "a,c", ok=False)[1]
 
 
+@pytest.mark.slow
 def test_a_ready_row_that_lacks_one_effect_is_counted(tmp_path, panel, tables, cli):
     rows = analysed(tmp_path, panel, tables).table("instruments")
     rows.with_columns(rows["se_b"].clone().scatter(0, None)).write_csv(file := tmp_path / "s.csv")

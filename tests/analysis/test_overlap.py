@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from support.study import GENOME, restored
 
 from mrflow.analysis.overlap import regress_every_pair
@@ -10,6 +11,8 @@ from mrflow.demo.reference import write_ld_scores
 from mrflow.jobs.tasks import EveryPair, SuppliedScores
 from mrflow.panel.ld_scores import read_ld_scores
 from mrflow.sumstats.parse import parse_gwas
+
+pytestmark = pytest.mark.slow  # Each test writes and reads LD scores.
 
 
 def test_pairs_that_cannot_be_trusted_are_flagged(tmp_path):

@@ -16,6 +16,7 @@ def rng():
     return np.random.default_rng(0)
 
 
+@pytest.mark.slow
 def test_every_estimate_ignores_row_order_and_coding_and_survives_zero_effects():
     x, y, sx, sy = simulated_effects(4, n=60)
     x[:3] = 0
@@ -36,6 +37,7 @@ def test_few_instruments_give_what_exists_and_a_status_for_the_rest(n, estimated
         assert table.filter(method="ivw").select("beta", "se").row(0) == pytest.approx((0.5, 0.2))
 
 
+@pytest.mark.slow
 def test_tukey_is_off_by_default():
     effects = simulated_effects(0, n=30)
     counts = [

@@ -46,6 +46,7 @@ def test_declared_ancestries(first, second, differ):
     assert declared_to_differ(first, second) == declared_to_differ(second, first) == differ
 
 
+@pytest.mark.slow
 def test_declared_ancestries_stop_strands_being_inferred(tmp_path):
     found, results = select_case(tmp_path, "ancestry-mismatch", ancestries=DECLARED)
     study = results.rows["s"]
@@ -62,6 +63,7 @@ def test_same_strand_keeps_the_palindromes_and_the_warning(tmp_path):
     assert "dropped" not in warned(results)["ancestry"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fst", "checks"), [(0.01, set()), (0.1, {"ancestry"}), (0.2, {"ancestry"})]
 )
@@ -71,12 +73,14 @@ def test_ancestry_is_seen_in_the_frequencies(tmp_path, panel, fst, checks):
     assert palindromes(found).is_empty() == bool(checks)
 
 
+@pytest.mark.slow
 def test_the_whole_files_are_compared_however_few_the_hits(tmp_path, panel, clean):
     only = pl.col("snp") == palindromes(clean)["snp"][0]
     files = {"selection": gwas("selection").filter(only), "outcome": drifted("outcome", 0.1)}
     assert removed(select(tmp_path, panel, **files), "cannot tell the strand") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eaf", [1 - EAF, pl.min_horizontal(EAF, 1 - EAF)], ids=["other", "minor"])
 def test_the_wrong_alleles_frequency_is_no_ancestry_and_tells_no_strand(tmp_path, panel, eaf):
     found = select(tmp_path, panel, outcome=gwas("outcome").with_columns(eaf=eaf))
@@ -84,6 +88,7 @@ def test_the_wrong_alleles_frequency_is_no_ancestry_and_tells_no_strand(tmp_path
     assert palindromes(found).is_empty()
 
 
+@pytest.mark.slow
 def test_a_selection_gwas_of_another_ancestry_is_no_fault(tmp_path, panel, clean):
     recipe = {"ancestries": {"selection": "EAS", "exposure": "EUR", "outcome": "European"}}
     found = select(tmp_path, panel, recipe=recipe, selection=drifted("selection", 0.2))
@@ -92,6 +97,7 @@ def test_a_selection_gwas_of_another_ancestry_is_no_fault(tmp_path, panel, clean
     assert palindromes(found)["beta_selection"].count() == 0
 
 
+@pytest.mark.slow
 def test_a_panel_of_another_ancestry_warns_and_leaves_strands_alone(tmp_path, panel):
     exposure = drifted("exposure", 0.1)
     outcome = exposure.with_columns(pl.col("beta", "se") * 0.4)

@@ -43,6 +43,7 @@ def test_the_pairs_and_the_se_are_those_of_the_genotypes(tmp_path):
     assert "SE is too small" in warned(results)["correlated_instruments"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("recipe", "warns"),
     [({}, False), ({"r2": 0.02}, False), ({"r2": 0.8}, True), ({"kb": 1}, True)],
@@ -76,6 +77,7 @@ def test_an_unclumped_ready_table_warns(tmp_path, placed_by):
     assert "look unclumped: 11 of 12" in warned(results)["correlated_instruments"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")  # Old R files state no encoding.
 @pytest.mark.parametrize("largest_p", [1, 5e-8])
 @pytest.mark.parametrize("name", ["bmi.cad.rda", "bmi.ais.rda"])

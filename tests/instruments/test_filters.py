@@ -10,6 +10,7 @@ from mrflow.demo.reference import write_plink
 SNP = pl.col("snp")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selection", ["selection", None])
 @pytest.mark.parametrize(("max_p", "r2"), [(1e-3, 0.001), (0.05, 0.1), (1e-10, 0.5)])
 def test_leads_are_plinks_under_the_same_limits(tmp_path, panel, selection, max_p, r2):
@@ -35,6 +36,7 @@ def test_leads_are_plinks_under_the_same_limits(tmp_path, panel, selection, max_
     assert set(found.instruments["snp"]) == {line.split()[2] for line in lines if line}
 
 
+@pytest.mark.slow
 def test_each_choice_is_a_step_a_fate_and_a_sentence(tmp_path, panel, clean):
     top = clean.instruments.row(0, named=True)
     recipe = {
@@ -70,6 +72,7 @@ def test_the_panel_gives_a_frequency_that_the_exposure_lacks(tmp_path, panel):
     assert found.instruments["eaf_panel"].is_between(0.3, 0.7).all()
 
 
+@pytest.mark.slow
 def test_drop_knows_a_variant_by_any_of_its_names(tmp_path, panel, clean):
     first, second = clean.instruments.head(2).rows(named=True)
     recipe = {"drop": f"{first['snp'].upper()},chr{second['chrom']}:{second['pos']} rs1 nothing"}
@@ -80,6 +83,7 @@ def test_drop_knows_a_variant_by_any_of_its_names(tmp_path, panel, clean):
     assert "GWAS: rs1 nothing." in warned(results_of(tmp_path, found, **recipe))["choices"]
 
 
+@pytest.mark.slow
 def test_the_steiger_filter(tmp_path, panel):
     recipe = {"selection": None, "palindromes": "drop"}
     before = select(tmp_path, panel, recipe=recipe).instruments

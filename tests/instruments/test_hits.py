@@ -21,6 +21,8 @@ from mrflow.report.accounts.kinds import account_of
 from mrflow.report.blocks import Folded, Table
 from mrflow.report.figures.study import diagnostics_figure, sensitivity_figure
 
+pytestmark = pytest.mark.slow  # Each test selects the instruments of a whole study.
+
 SNP = pl.col("snp")
 
 

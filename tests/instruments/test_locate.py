@@ -39,6 +39,7 @@ def test_lifting_equals_pyliftover(tmp_path):
         ]
 
 
+@pytest.mark.slow
 def test_another_build_is_noticed_and_can_be_lifted(tmp_path, panel, clean):
     pos = pl.col("pos")
     moved = (

@@ -12,6 +12,8 @@ from support.study import methods, results_of, select, select_case, warned
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
 
+pytestmark = pytest.mark.slow  # Each test analyses a whole study.
+
 SNP = pl.col("snp")
 PALINDROME = (pl.col("effect") + pl.col("other")).is_in(["AT", "TA", "CG", "GC"])
 EFFECT = 0.5

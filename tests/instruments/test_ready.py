@@ -36,6 +36,7 @@ def estimate(cli, tmp_path):
     return call
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "saving", [{}, {"quote_style": "always"}, {"separator": ";", "decimal_comma": True}], ids=str
 )
@@ -59,11 +60,13 @@ def test_honours_mr_keep_and_drops_unusable_and_repeated_rows(estimate, saving):
     assert fits["status"].to_list() == ["ok", *["no selection p-values"] * 2]
 
 
+@pytest.mark.slow
 def test_selection_p_values_split_the_sets(estimate):
     p = pl.Series(["0", "1e-999", "5e-8"] + ["5.1e-8"] * 37)
     assert estimate(twosamplemr(**{"pval.selection": p}))["n_snps"].to_list() == [40, 3, 37]
 
 
+@pytest.mark.slow
 def test_each_pair_of_a_table_is_estimated_apart(estimate):
     pairs = [
         twosamplemr(
@@ -78,6 +81,7 @@ def test_each_pair_of_a_table_is_estimated_apart(estimate):
     assert fits["beta"][0] == pytest.approx(-fits["beta"][1])
 
 
+@pytest.mark.slow
 def test_stacked_studies_are_refused_with_a_remedy_that_works(estimate):
     unset = dict.fromkeys(("id.exposure", "id.outcome"), pl.lit("NA"))
     stacked = pl.concat(
@@ -140,6 +144,7 @@ def test_refusals(estimate, table, cause):
     assert cause in estimate(table, ok=False)
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_correlation(cli, tmp_path):
     effects = simulated_effects(1)
     as_instruments(effects).write_csv(file := tmp_path / "instruments.csv")
@@ -167,6 +172,7 @@ def test_a_merge_that_was_not_harmonised_is_refused(tmp_path, cli, first, second
     assert ("150 rows whose" in cli("estimate", file, ok=not is_refused)[1]) == is_refused
 
 
+@pytest.mark.slow
 def test_no_column_or_outcome_of_a_ready_table_is_passed_over_in_silence(tmp_path, cli):
     WIDE.with_columns(outcome=pl.Series(["cad", "is"] * 150)).write_csv(file := tmp_path / "s.csv")
     assert "both 'cad' and 'is' under outcome" in cli("estimate", file, ok=False)[1]

@@ -22,6 +22,7 @@ def test_the_se_gives_the_effective_n_of_individual_data(scale, model):
     assert pl.select(size).item() == pytest.approx(4 / (1 / 5000 + 1 / 95_000), rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("columns", "scale", "reversed_"),
     [
@@ -45,6 +46,7 @@ def test_a_rare_disease_can_be_the_cause(tmp_path, panel, columns, scale, revers
         assert r2 == pytest.approx((z2 / (z2 + 59_998)).sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["selection", "exposure", "outcome"])
 def test_z_and_n_take_the_panels_frequency(tmp_path, panel, role):
     z = pl.col("beta") / pl.col("se")

@@ -54,6 +54,7 @@ def slow_instruments(panel, tables, exclude):
     return leads
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_equals_the_slow_recipe(tmp_path, panel, seed):
     names = (*ROLES, "hdl")
@@ -112,6 +113,7 @@ def test_each_loss_is_counted_under_its_own_reason(tmp_path, panel):
     assert found.instruments.select("snp", "beta_outcome").rows() == [(known[7], -3)]
 
 
+@pytest.mark.slow
 def test_several_alternate_alleles_give_one_instrument_and_the_right_one(tmp_path, panel, clean):
     def with_decoys(rows):
         # The base that completes neither this pair nor its complement's.
@@ -126,6 +128,7 @@ def test_several_alternate_alleles_give_one_instrument_and_the_right_one(tmp_pat
     assert found.funnel["removed"].sum() + found.instruments.height == found.funnel["remaining"][0]
 
 
+@pytest.mark.slow
 def test_a_panel_with_no_rsids_is_matched_by_position(tmp_path, clean):
     panel = make_panel(tmp_path, lambda bim: re.sub(r"rs\d+", ".", bim))
     assert_frame_equal(select(tmp_path, panel).instruments, clean.instruments)
@@ -145,6 +148,7 @@ def test_no_shared_variants_is_a_status(tmp_path, panel):
     assert (found.instruments.height, found.attrition.why_empty) == (0, "no shared variants")
 
 
+@pytest.mark.slow
 def test_unknown_alleles_can_select_but_not_give_effects(tmp_path, panel, clean):
     gwas("selection").rename({"effect": "A1", "other": "A2"}).write_csv(
         file := tmp_path / "unknown.csv"

@@ -34,6 +34,7 @@ def frames(folder):
     return {role: mrflow.read_gwas(folder / name) for role, name in FILES.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["read_gwas", "harmonise", "clump", "estimate", "raps", "raps_multivariable"]
 )
@@ -44,6 +45,7 @@ def test_the_examples_in_the_docstrings_run(name, folder, monkeypatch):
     assert (failed, attempted > 1) == (0, True)
 
 
+@pytest.mark.slow
 def test_the_manuals_example_runs(folder, monkeypatch):
     monkeypatch.chdir(folder)
     names = {}
@@ -69,6 +71,7 @@ def test_a_bad_file_raises_the_commands_message(tmp_path, cli):
         mrflow.read_gwas(file, colums={})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selects", [True, False])
 def test_the_four_steps_give_the_workflows_estimates(selects, folder, frames, panel):
     recipe = {"resamples": 1000} | ({} if selects else {"selection": None})
@@ -124,6 +127,7 @@ def test_a_wrong_effect_allele_gets_the_workflows_warning(frames):
     assert found[0].filename == __file__
 
 
+@pytest.mark.slow
 def test_estimating_warns_and_takes_twosamplemrs_names():
     rows = as_instruments(simulated_effects(0, strength=0.6)).drop("mlog10p_selection")
     table = rows.to_pandas().rename(columns=lambda name: name.replace("_", "."))
@@ -137,6 +141,7 @@ def test_estimating_warns_and_takes_twosamplemrs_names():
     assert fits["beta"][0] == pytest.approx(ivw.item())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "words"),
     [

@@ -5,6 +5,8 @@ from polars.testing import assert_frame_equal
 from support import HEADLINE, shared_data, snakemake, tsv
 from support.projects import real_study
 
+pytestmark = pytest.mark.slow  # The results come from Snakemake.
+
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
