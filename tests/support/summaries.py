@@ -1,110 +1,110 @@
 """A route's summaries, written through the package as the workflow's scripts write them."""
 
-import shutil
+from dataclasses import replace
 
+import msgspec
 import polars as pl
-from mrflow.analysis.route_results import RouteResults
-from mrflow.analysis.warnings import find_warnings
-from mrflow.instruments.recipe import Recipe
-from mrflow.report.table_files import write_tables
 
-from mrflow.files.tsv import read_tsv, read_tsvs, write_tsv
-from mrflow.instruments.selection import read_instruments
+from mrflow.files.tsv import write_tsv
+from mrflow.outputs import FIGURES, FOLDERS, TABLES
 from mrflow.paper import catalogue
 from mrflow.paper.cetp import compare_cetp
-from mrflow.paper.page import paper_extras
+from mrflow.paper.page import paper_additions
 from mrflow.paper.printed import read_printed
 from mrflow.paper.scorecard import score
 from mrflow.paper.simulation import simulate, summarise
 from mrflow.paper.tables import paper_tables
-from mrflow.report.accounts import accounts_of
-from mrflow.report.checklist import strobe_checklist
-from mrflow.report.figures.drawings import save_drawings, study_drawings
-from mrflow.report.page import Extras, render_page
-from mrflow.report.tables import general_tables
+from mrflow.report.figures.rows import save_drawings
+from mrflow.report.page import write_report
+from mrflow.report.study import RouteResults
+from mrflow.report.tables import general_tables, write_tables
+from mrflow.report.warnings import warnings_table
+from mrflow.results.provenance import Provenance, RowRun
+from mrflow.results.result import Result
+from mrflow.specification import Presentation, RoutePresentation
+from mrflow.terms import RAPS
 from support import ROOT
-from support.study import ROLES
 
 PAPER = ROOT / "config/paper"
+DATE = "2001-02-03T04:05:06+00:00"
 
 
-def route_of(folder, studies, **labels):
-    """`studies` are folders of results, by the name that each is to have."""
-    about = {}
+def route_of(folder, studies, *, is_simulated=False, datasets=None, cells=None, **labels):
+    """Save `studies` as a route, with its provenance. They are results, or folders of them.
+
+    Each gets the name that is its key. A label is a text, or a dict of fields of `Presentation`.
+    `datasets` and `cells` are the entries and the rows of the design that provenance records.
+    """
+    rows, design = {}, {}
     for name, source in studies.items():
-        shutil.copytree(source, folder / "studies" / name)
-        about[name] = vars(Recipe(*ROLES)) | {
-            "label": labels.get(name, name),
-            "labels": {role: role for role in ROLES},
-            "exclude_labels": [],
-            "exposures": {},
-            "units": {},
-            "conventional": False,
-            "ready": False,
-            "leads_with_corrected": name not in catalogue.STUDIES,
-            "scale": "log_odds",
-            "panel": "the panel",
-        }
-    return RouteResults(folder, about)
+        result = _renamed(source if isinstance(source, Result) else Result.load(source), name)
+        specification, given = result.specification, labels.get(name, name)
+        result.save(folder / FOLDERS[specification.kind] / name)
+        usual = Presentation(name, {it: it for it in specification.datasets}, scale="log_odds")
+        shown = replace(usual, **given) if isinstance(given, dict) else replace(usual, label=given)
+        rows[name] = specification.kind, shown
+        design[name] = RowRun(DATE, (cells or {}).get(name, {"study": name}), specification)
+    Provenance(DATE, {}, {}, [], design, datasets or {}).save(folder)
+    return RouteResults(RoutePresentation(folder, rows, is_simulated))
+
+
+def _renamed(result, name):
+    """Under the name of one of the paper's studies, it has the paper's main method."""
+    specification = result.specification
+    if name in catalogue.STUDIES:
+        specification = replace(specification, primary=RAPS)
+    tables = {it: result.table(it) for it in TABLES[specification.kind]}
+    renaming = pl.selectors.matches("^study$").replace(result.name, name)
+    facts = msgspec.structs.replace(result.facts, name=name, specification=specification)
+    return Result(facts, {it: table.with_columns(renaming) for it, table in tables.items()})
 
 
 def write_general(results, ldsc=None):
     if ldsc is not None:
         write_tsv(ldsc, results.folder / "ldsc.tsv")
-    write_tsv(find_warnings(results), results.folder / "warnings.tsv")
-    write_tables(general_tables(results, {}), results.folder / "tables", simulated=False)
+    write_tsv(warnings_table(results), results.folder / "warnings.tsv")
+    tables = general_tables(results)
+    write_tables(tables, results.folder / "tables", is_simulated=results.is_simulated)
 
 
 def write_paper(results):
-    """Returns what the paper adds to the page."""
+    """Return what the paper adds to the page."""
     folder = results.folder
-    source = read_instruments(folder / "studies" / catalogue.SIMULATED_STUDY / "instruments.tsv")
-    batches = [folder / f"simulation/{setting}.tsv" for setting in catalogue.SIMULATION_SETTINGS]
-    for batch in batches:
-        write_tsv(simulate(batch.stem, source, range(2), seed=1), batch)
+    source = results.rows[catalogue.SIMULATED_STUDY].table("instruments")
+    batches = [simulate(it, source, range(2), seed=1) for it in catalogue.SIMULATION_SETTINGS]
     simulation, cetp = folder / "simulation.tsv", folder / "cetp.tsv"
-    write_tsv(summarise(read_tsvs(batches)), simulation)
-    hdl = [folder / "studies" / name / "instruments.tsv" for name in catalogue.CETP_STUDIES]
-    write_tsv(compare_cetp(hdl), cetp)
+    write_tsv(summary := summarise(pl.concat(batches)), simulation)
+    write_tsv(compare_cetp(folder / "studies" / name for name in catalogue.CETP_STUDIES), cetp)
     printed = read_printed(sorted(PAPER.glob("printed-*.tsv")))
-    write_tsv(score(printed, results, read_tsv(simulation), resamples=20), folder / "scorecard.tsv")
+    write_tsv(score(printed, results, summary), folder / "scorecard.tsv")
     tables = paper_tables(results, PAPER / "earlier-studies.tsv", simulation, cetp)
-    write_tables(tables, folder / "tables", simulated=False)
-    return paper_extras(results, tables, folder / "scorecard.tsv")
+    write_tables(tables, folder / "tables", is_simulated=results.is_simulated)
+    return paper_additions(results, tables, folder / "scorecard.tsv")
 
 
-def page_of(results, extras=None, **options):
-    """Empty files stand in for the figures that were not drawn. A failed study gets none."""
-    names = ["overview", "ld_score", *catalogue.FIGURES]
-    for name, study in results.studies.items():
-        if study.fit("all").status != "failed":
-            names += [f"studies/{name}/diagnostics", f"studies/{name}/sensitivity"]
-    for name in names:
-        figure = results.folder / "figures" / f"{name}.png"
-        figure.parent.mkdir(parents=True, exist_ok=True)
-        figure.touch()
-    for name, study in results.studies.items():
-        save_drawings(
-            study_drawings(study), results.folder / "figures/studies" / name, simulated=False
-        )
-    provenance = {"versions": {}, "settings": {"resamples": 20}, "inputs": []}
-    warnings = read_tsv(results.folder / "warnings.tsv")
-    accounts = accounts_of(results, warnings, provenance["settings"])
-    return render_page(
-        results,
-        accounts,
-        checklist=strobe_checklist(results, accounts, {}, provenance),
-        datasets={},
-        provenance=provenance,
-        has_ldsc=(results.folder / "ldsc.tsv").exists(),
-        truth={},
-        extras=extras or Extras(),
-        **options,
-    )
+def page_of(results, additions=None, **options):
+    """Write the page, the workbook and the checklist, after `write_general`. Return the page.
+
+    Empty files stand in for the PNG figures, which are slow to draw. A failed study gets none.
+    """
+    figures = results.folder / "figures"
+    images = [figures / f"{name}.png" for name in ("overview", "ld_score", *catalogue.FIGURES)]
+    for name, study in results.rows.items():
+        kind = study.specification.kind
+        folder = figures / FOLDERS[kind] / name
+        save_drawings(study, folder, is_simulated=results.is_simulated)
+        if study.failure is None:
+            images += [folder / file for file in FIGURES[kind] if file.endswith(".png")]
+    for image in images:
+        image.parent.mkdir(parents=True, exist_ok=True)
+        image.touch()
+    has_ldsc = (results.folder / "ldsc.tsv").exists()
+    write_report(results, additions=additions, has_ld_score_figure=has_ldsc, **options)
+    return (results.folder / "report.html").read_text("utf-8")
 
 
 def ldsc_of(*pairs):
-    """Rows of ldsc.tsv that show no overlap."""
+    """Return rows of ldsc.tsv that show no overlap."""
     numbers = {"intercept": 0.01, "intercept_se": 0.02, "intercept_p": 0.6, "rg": 0.3}
     marks = {"flag": None, "intercept_significant": False, "rg_significant": True}
     return pl.DataFrame(

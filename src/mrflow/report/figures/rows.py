@@ -26,8 +26,13 @@ _FOR_THE_PAGE = {
 
 
 def save_figures(study: Study, folder: Path, *, is_simulated: bool = False) -> None:
-    kind = study.specification.kind
-    for name, draw in _FOR_PRINT.get(kind, {}).items():
+    for name, draw in _FOR_PRINT.get(study.specification.kind, {}).items():
         save([draw(study)], folder / name, is_simulated=is_simulated, dpi=200)
-    for name, drawing in _FOR_THE_PAGE[kind](study).items() if kind in _FOR_THE_PAGE else ():
-        drawing.save(folder / f"{name}.svg", is_simulated=is_simulated)
+    save_drawings(study, folder, is_simulated=is_simulated)
+
+
+def save_drawings(study: Study, folder: Path, *, is_simulated: bool = False) -> None:
+    """Save only the SVG files, which the page shows."""
+    if draw := _FOR_THE_PAGE.get(study.specification.kind):
+        for name, drawing in draw(study).items():
+            drawing.save(folder / f"{name}.svg", is_simulated=is_simulated)
