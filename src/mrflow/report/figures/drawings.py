@@ -42,7 +42,7 @@ class Svg:
     def text(
         self, x: float, y: float, text: str, anchor: str = "start", **more: str | float
     ) -> None:
-        """`y` is its middle."""
+        """Write text whose middle is at the height `y`."""
         element = self.add("text", None, x=x, y=y + 0.35 * FONT_SIZE, text_anchor=anchor, **more)
         element.text = words.printable(text)
 
@@ -121,7 +121,7 @@ class PointPlot(Svg):
         dashes: str = "none",
         key: str = "",
     ) -> None:
-        """As much of the line as lies within the axes."""
+        """Draw as much of the line as lies within the axes."""
         ends = np.array(self._x_range)
         if slope:
             ends = np.sort((np.array(self._y_range) - intercept) / slope).clip(*self._x_range)
@@ -151,9 +151,9 @@ def _ticks(low: float, high: float) -> list[tuple[float, str]]:
     return [(it, f"{it + 0:.3g}".replace("-", "−")) for it in ticks if low <= it <= high]
 
 
-_ROW, _TOP, _AXIS = 21, 26, 46
+_ROW, _HEADER, _AXIS = 21, 26, 46
 _LETTER = 0.64 * FONT_SIZE  # A digit is this wide, in a wide font.
-_LEFT, _RIGHT, _COUNTS, _NUMBERS = 150, 340, 388, 402
+_BARS_LEFT, _BARS_RIGHT, _COUNTS, _NUMBERS = 150, 340, 388, 402
 
 
 def forest_drawing(
@@ -162,17 +162,17 @@ def forest_drawing(
     """Draw the fits, by title, under each heading that has any. Those titled `main` are bold."""
     if not (fits := [fit for group in groups.values() for fit in group.values()]):
         return _reason_for_no_plot("No method has an estimate")
-    bottom = _TOP + _ROW * (len(fits) + sum(map(bool, groups)) + 0.7)
+    bottom = _HEADER + _ROW * (len(fits) + sum(map(bool, groups)) + 0.7)
     measure = f"{scale.name} (95% CI)"
     longest = max(map(len, [measure, *map(scale.interval, fits)]))
     drawing, (low, high) = Svg(_NUMBERS + _LETTER * longest, bottom + _AXIS), limits_of(fits)
 
     def place(beta: float) -> float:
-        return float(np.interp(beta, (low, high), (_LEFT, _RIGHT)))
+        return float(np.interp(beta, (low, high), (_BARS_LEFT, _BARS_RIGHT)))
 
-    drawing.text(_COUNTS, _TOP, "SNPs", "end", font_weight="bold")
-    drawing.text(_NUMBERS, _TOP, measure, font_weight="bold", font_size=12)
-    y = _TOP
+    drawing.text(_COUNTS, _HEADER, "SNPs", "end", font_weight="bold")
+    drawing.text(_NUMBERS, _HEADER, measure, font_weight="bold", font_size=12)
+    y = _HEADER
     for heading, group in groups.items():
         if heading:
             y += _ROW
@@ -182,21 +182,22 @@ def forest_drawing(
         for title, fit in group.items():
             y += _ROW
             colour, weight = (style.GREEN, "bold") if title == main else (style.INK, "normal")
-            drawing.text(10 if heading else 0, y, title, font_weight=weight)
+            drawing.text(10 if heading else 0, y, words.shortened(title, 22), font_weight=weight)
             drawing.text(_COUNTS, y, f"{fit.n_snps:,}", "end")
             drawing.text(_NUMBERS, y, scale.interval(fit).replace("-", "−"))
             drawing.line(place(fit.ci_low), y, place(fit.ci_high), y, colour, stroke_width=1.6)
             if low <= fit.beta <= high:
                 drawing.add("circle", cx=place(fit.beta), cy=y, r=3.6, fill=colour)
-            for x, way, beyond in ((_LEFT, -6, fit.ci_low < low), (_RIGHT, 6, fit.ci_high > high)):
+            ends = (_BARS_LEFT, -6, fit.ci_low < low), (_BARS_RIGHT, 6, fit.ci_high > high)
+            for x, way, beyond in ends:
                 if beyond:
                     drawing.add("path", d=f"M{x} {y - 4}l{way} 4l{-way} 4z", fill=colour)
-    drawing.line(_LEFT, bottom, _RIGHT, bottom)
+    drawing.line(_BARS_LEFT, bottom, _BARS_RIGHT, bottom)
     for tick, text in zip(*ticks_of(scale, low, high, most=4), strict=True):
         drawing.line(place(tick), bottom, place(tick), bottom + 4)
         drawing.text(place(tick), bottom + 13, text, "middle", font_size=12)
     axis = words.shortened(f"{scale.name} per {per}", 70)
-    drawing.text((_LEFT + _RIGHT) / 2, bottom + 34, axis, "middle")
+    drawing.text((_BARS_LEFT + _BARS_RIGHT) / 2, bottom + 34, axis, "middle")
     return drawing
 
 
