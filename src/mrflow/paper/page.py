@@ -31,7 +31,7 @@ def paper_additions(
     else:
         rest = f"{differ:,} differ, and {missing.height:,} were not computed because a study failed"
     score = (
-        f"Of the {rows.height:,} numbers that the paper computed, {match:,} match to the printed "
+        f"Of the {rows.height:,} numbers that Zhao et al. computed, {match:,} match to the printed "
         f"digits, {near:,} lie within Monte Carlo error, {rest}."
     )
     if any(study.specification.origin is Origin.DEPOSIT for study in results.rows.values()):

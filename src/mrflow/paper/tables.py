@@ -130,8 +130,8 @@ def _interval(study: Study | None, instruments: str, method: str) -> Cell:
 
 def _cetp(results: RouteResults, fits: pl.DataFrame | None) -> Table:
     note = (
-        "The paper's instruments leave out this strongest HDL variant, because its selection "
-        "p-value is stored as 0."
+        "The instruments of Zhao et al. leave out this strongest HDL variant, because its "
+        "selection p-value is stored as 0."
     )
     if fits is None:
         note += " This route has no such variant."

@@ -120,8 +120,8 @@ def summary_table(
     studies: Sequence[Study], sets: Sequence[str] = SETS, *, shows_corrected: bool = True
 ) -> Table:
     title = (
-        "RAPS with shrinkage weights, overdispersion and Huber's score (the Wald ratio for one "
-        "SNP), per unit of exposure, with 95% intervals"
+        "The robust adjusted profile score (RAPS) with shrinkage weights, overdispersion and "
+        "Huber's score (the Wald ratio for one SNP), per unit of exposure, with 95% intervals"
     )
     note = (
         f"{BLUE_NOTE} The heterogeneity p tests whether residuals vary with instrument strength. "
@@ -131,10 +131,11 @@ def summary_table(
     if shows_corrected:
         role = "is the one to quote"
         if not all(study.leads_with_corrected for study in studies):
-            role = "goes beyond the paper, whose studies keep its own method"
+            role = "goes beyond Zhao et al., whose own studies keep their method"
         note = (
             "The corrected estimate allows for what sample overlap was found and for few "
-            f"instruments, and {role}. The later columns are the paper's method. {note}"
+            f"instruments, and {role}. The later columns are the method of Zhao et al. (2019), "
+            f"which has no such correction. {note}"
         )
         header += ["Overlap", "Corrected", "Its SNPs"]
     header += ["SNPs", *(words.SET_NAMES[name] for name in sets), "Heterogeneity p"]
@@ -175,8 +176,8 @@ def detailed_table(
     note += (
         " Entries are slopes (standard errors) on the outcome's own scale, such as log odds. "
         "Significant means p ≤ 5e-8 in the selection GWAS. The last rows are RAPS, by "
-        "overdispersion and score; the paper's estimate is shrinkage, τ² ≠ 0 and Huber, on all "
-        "SNPs. p₁, σ₁ and σ₂ are its prior, with p₁ NA where that has one component."
+        "overdispersion and score; Zhao et al. (2019) use shrinkage, τ² ≠ 0 and Huber, on all "
+        "SNPs. p₁, σ₁ and σ₂ are the prior of the shrinkage, with p₁ NA where it has one component."
     )
     groups = [Cell(""), *(Cell(words.SET_NAMES[it], 2) for it in sets)]
     header = ["", *list(words.WEIGHT_NAMES.values()) * len(sets)]

@@ -68,7 +68,7 @@ class UnivariableAccount(StudyAccount):
             return found
         found += f". Overlap: {tables.overlap_status(study)}."
         if fit.method == CORRECTED and study.uncorrected().ok:
-            found += f" By the paper's method, {scale.interval(study.uncorrected())}."
+            found += f" By the method of Zhao et al., {scale.interval(study.uncorrected())}."
         return found
 
     def tests(self) -> dict[str, str]:
@@ -80,7 +80,7 @@ class UnivariableAccount(StudyAccount):
         header: tuple[str, ...] = ("Study", *LISTING_HEADER)
         row = listing_row(self.label, study.main(), study.scale)
         if study.main().ok and study.leads_with_corrected:
-            header += ("Overlap", "Paper's method")
+            header += ("Overlap", "Zhao et al.'s method")
             row += (tables.overlap_status(study), study.scale.interval(study.uncorrected()))
         return Listing("", header, [row])
 

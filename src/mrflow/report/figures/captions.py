@@ -31,9 +31,9 @@ CAPTIONS = {
 
 DRAWINGS_OF_ONE_EXPOSURE = {
     "forest": (
-        "Each method's estimate, with its 95% interval. The main one is green. RAPS is the paper's "
-        "method, and the corrected estimate allows for what sample overlap was found. An arrow "
-        "marks an interval that runs off the axis."
+        "Each method's estimate, with its 95% interval. The main one is green. RAPS is the robust "
+        "adjusted profile score of Zhao et al. (2019), and the corrected estimate allows for what "
+        "sample overlap was found. An arrow marks an interval that runs off the axis."
     ),
     "scatter": (
         "Each instrument's effects, coded to raise the exposure. Those with F > 10 are dark, and "
