@@ -4,14 +4,20 @@ import shutil
 
 import polars as pl
 import pytest
-from mrflow.analysis.diagnostics import diagnose_study
 from polars.testing import assert_frame_equal
 from support import HEADLINE, REFERENCE, ROOT, SHARED, jobs_run, run, shared_data, snakemake, tsv
 from support.pages import compile_latex, probe_page
 
+from mrflow.analysis.pipeline import analyse
 from mrflow.files.tsv import read_tsv
-from mrflow.instruments.selection import read_instruments
+from mrflow.instruments.attrition import Attrition
+from mrflow.instruments.selection import Exposure, Selection
+from mrflow.paper.schemas import SCORECARD
 from mrflow.paper.simulation import simulate
+from mrflow.results.result import Result
+from mrflow.schemas import ESTIMATES, INSTRUMENTS
+
+pytestmark = pytest.mark.slow
 
 KEYS = ["study", "instruments", "method"]
 
@@ -31,7 +37,7 @@ def results(project):
 
 @pytest.fixture(scope="module")
 def scorecard(results):
-    return read_tsv(results / "scorecard.tsv")
+    return read_tsv(results / "scorecard.tsv", SCORECARD)
 
 
 def verdicts(rows):
@@ -71,7 +77,7 @@ def test_classical_methods_equal_twosamplemrs(results):
 
 
 def test_scorecard_has_every_printed_number(scorecard):
-    printed = read_tsv(SHARED / "reference/printed-values.tsv")
+    printed = tsv(SHARED / "reference/printed-values.tsv")
     detailed = scorecard.filter(~pl.col("table").is_in(["simulation", "bmi", "lipids"]))
     assert (
         detailed.select(*KEYS, "quantity", pl.col("printed").cast(pl.Float64)).rows()
@@ -106,11 +112,11 @@ def test_the_abstract_and_the_cetp_variant(results):
 
 
 def test_leave_one_out_singles_out_cetp(results):
-    full = pl.concat(
-        read_instruments(results / f"studies/hdl_cad/{name}.tsv")
-        for name in ("instruments", "left_out")
-    )
-    shifts = diagnose_study("hdl_cad", full)["leave_one_out"].sort(pl.col("shift").abs())
+    study = Result.load(folder := results / "studies/hdl_cad")
+    full = study.table("instruments").vstack(read_tsv(folder / "left_out.tsv", INSTRUMENTS))
+    selection = Selection([Exposure(full)], Attrition("deposited", full.height))
+    with_cetp = analyse(study.name, study.specification, selection)
+    shifts = with_cetp.table("leave_one_out").sort(pl.col("shift").abs())
     assert shifts["snp"][-1] == "rs247616"
     assert abs(shifts["shift"][-1]) > 2 * abs(shifts["shift"][-2])
 
@@ -128,16 +134,18 @@ def test_raps_is_unbiased_and_covers_without_outliers(results):
 
 
 def test_a_replicate_does_not_depend_on_its_job(results):
-    instruments = read_instruments(results / "studies/ldl_cad_restricted/instruments.tsv")
+    instruments = Result.load(results / "studies/ldl_cad_restricted").table("instruments")
     in_job = tsv(results / "simulation/WKS/500-1000.tsv").filter(replicate=777)
     assert_frame_equal(simulate("WKS", instruments, range(777, 778), seed=1), in_job, rel_tol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["estimates.tsv", "scorecard.tsv"])
-def test_equals_the_committed_snapshot(results, name):
+@pytest.mark.parametrize(
+    ("name", "schema"), [("estimates.tsv", ESTIMATES), ("scorecard.tsv", SCORECARD)]
+)
+def test_equals_the_committed_snapshot(results, name, schema):
     assert_frame_equal(
-        read_tsv(results / name),
-        read_tsv(ROOT / "results/reference" / name),
+        read_tsv(results / name, schema),
+        read_tsv(ROOT / "results/reference" / name, schema),
         rel_tol=1e-5,
         abs_tol=1e-7,
     )
@@ -178,7 +186,7 @@ def test_scorecard_notices_a_wrong_number(project, scorecard, tmp_path):
     right = "bmi_cad\tall\traps_mle_simple_l2\tbeta\t0.382"
     printed.write_text(printed.read_text().replace(right, right[:-1] + "3"))
     assert jobs_run(snakemake(copy, "results/published/scorecard.tsv")) == {"scorecard": 1}
-    changed = read_tsv(copy / "results/published/scorecard.tsv").filter(
+    changed = read_tsv(copy / "results/published/scorecard.tsv", SCORECARD).filter(
         pl.col("verdict") != scorecard["verdict"]
     )
     assert changed.select("printed", "verdict", "note").rows() == [

@@ -6,19 +6,23 @@ from itertools import combinations
 
 import polars as pl
 import pytest
-from mrflow.report.closing import closing_lines
 from support import run, tsv
-from support.study import ROLES, gwas, select, write_results
+from support.study import gwas, select, write_results
 from support.summaries import ldsc_of, page_of, route_of, write_general, write_paper
 
-from mrflow import terms
-from mrflow.analysis.overlap import no_pairs
-from mrflow.instruments.selection import LDSC, Selection
+from mrflow import outputs
+from mrflow.instruments.selection import Selection
 from mrflow.paper import catalogue
 from mrflow.paper.figures import paper_figures
 from mrflow.report.figures.ld_score import ld_score_figure
 from mrflow.report.figures.overview import overview_pages
+from mrflow.report.study import RouteResults
 from mrflow.report.tables import general_tables
+from mrflow.report.terminal import closing_lines
+from mrflow.results.overlap import ldsc_table
+from mrflow.schemas import LDSC
+from mrflow.specification import RoutePresentation, StudyKind
+from mrflow.terms import ROLES
 
 MESSAGE = "<b>c4d.zip</b>: is gone. Give its `path`."
 
@@ -55,13 +59,14 @@ def texts(figure):
 
 
 def test_the_declared_tables_are_those_written(mixed):
-    for study in mixed.studies.values():
-        assert {file.stem for file in study.folder.iterdir()} == set(terms.STUDY_TABLES)
-    assert tuple(table.name for table in general_tables(mixed, {})) == terms.GENERAL_TABLES
+    declared = set(outputs.result_files(StudyKind.UNIVARIABLE))
+    for name in mixed.rows:
+        assert {file.name for file in (mixed.folder / "studies" / name).iterdir()} == declared
+    assert tuple(table.name for table in general_tables(mixed)) == outputs.GENERAL_TABLES
 
 
 def test_a_failed_study_has_one_warning(mixed):
-    assert [study.failure for study in mixed.studies.values()] == [None, MESSAGE, None, MESSAGE]
+    assert [study.failure for study in mixed.rows.values()] == [None, MESSAGE, None, MESSAGE]
     warnings = tsv(mixed.folder / "warnings.tsv")
     assert warnings.filter(study="dead").rows() == [("dead", "failed", MESSAGE)]
     assert "no_estimate" in warnings.filter(study="empty")["check"]
@@ -74,7 +79,7 @@ def test_tables_and_overview_tell_failed_from_empty(mixed):
         (row,) = tsv(mixed.folder / f"tables/{name}.tsv").filter(section="dead").rows()
         assert set(row[2:]) == {"failed"}
         assert (mixed.folder / f"tables/{name}.tex").read_text().count("could not be run") == 1
-    (overview,) = overview_pages(list(mixed.studies.values()))
+    (overview,) = overview_pages(list(mixed.rows.values()))
     assert texts(overview).count("failed") == 2
 
 
@@ -94,19 +99,20 @@ def test_the_page_lists_each_failure_once(mixed):
 
 @pytest.mark.parametrize("count", [0, 1, 3])
 def test_the_ld_score_figure_shows_the_pairs_that_were_regressed(count):
-    ldsc = ldsc_of(*list(combinations(ROLES, 2))[:count]) if count else no_pairs()
+    ldsc = ldsc_of(*list(combinations(ROLES, 2))[:count]) if count else ldsc_table({})
     figure = ld_score_figure(ldsc, {role: role for role in ROLES})
     assert texts(figure).count(".30") == count
 
 
 def test_no_pairs_has_the_usual_columns():
-    assert no_pairs().columns == [*LDSC, "intercept_significant", "rg_significant"]
-    assert no_pairs().is_empty()
+    assert ldsc_table({}).schema == LDSC
+    assert ldsc_table({}).is_empty()
 
 
+@pytest.mark.slow
 def test_the_paper_with_every_study_failed(tmp_path, made):
     results = route_of(tmp_path / "published", dict.fromkeys(catalogue.STUDIES, made["dead"]))
-    write_general(results, no_pairs())
+    write_general(results, ldsc_table({}))
     page = page_of(results, write_paper(results))
     assert "None of the 15 studies could be run" in page
     assert "No check raised" not in page
@@ -125,15 +131,16 @@ def test_the_paper_with_every_study_failed(tmp_path, made):
     assert all("Failed" in texts(figure) for figure in figures.values())
 
 
+@pytest.mark.slow
 def test_only_a_failed_studys_numbers_are_not_computed(tmp_path, made):
     studies = {"hdl_cad": made["dead"], "hdl_mi": made["good"], "bmi_cad": made["empty"]}
     results = route_of(tmp_path / "gwas", studies | {catalogue.SIMULATED_STUDY: made["empty"]})
-    extras = write_paper(results)
+    additions = write_paper(results)
     scorecard = tsv(results.folder / "scorecard.tsv")
     missing = pl.col("verdict") == "not_computed"
     assert scorecard.select((missing == (pl.col("study") == "hdl_cad")).all()).item()
     assert scorecard.filter(table="simulation")["note"].str.contains("no instruments").all()
-    assert extras.score_tables[0].header[-1] == "Not computed"
+    assert additions.score_tables[0].header[-1] == "Not computed"
     cetp = tsv(results.folder / "tables/hdl_cetp.tsv")
     assert (cetp["With CETP"] == "failed").to_list() == [True, True, False, False]
     assert "no instruments" in texts(dict(paper_figures(results))["signal_strength"])
@@ -141,27 +148,28 @@ def test_only_a_failed_studys_numbers_are_not_computed(tmp_path, made):
 
 def test_closing_lines(tmp_path, made):
     studies = made | {f"more{number}": made["dead"] for number in range(7)}
-    results = route_of(tmp_path / "demo", studies, good="a\x1b[2J\n\x9b\u202eb")
+    results = route_of(tmp_path / "demo", studies, is_simulated=True, good="a\x1b[2J\n\x9b\u202eb")
     write_general(results)
     warnings = tsv(results.folder / "warnings.tsv").filter(pl.col("check") != "failed").height
     for file in results.folder.glob("studies/*/*"):
-        if file.stem not in ("estimates", "inputs", "funnel", "overlap"):
+        if file.stem not in ("estimates", "result"):
             file.unlink()
-    about = {name: study.about for name, study in results.studies.items()}
-    lines = closing_lines(type(results)(results.folder, about))
+    rows = {name: (StudyKind.UNIVARIABLE, it.presentation) for name, it in results.rows.items()}
+    lines = closing_lines(RouteResults(RoutePresentation(results.folder, rows, is_simulated=True)))
     header, good, dead, empty = lines[:4]
     assert all(line.isprintable() for line in lines)
     assert re.search(
         r"Odds ratio  1\.\d+ \(1\.\d+, 1\.\d+\) +<0.001  \d+ +not measured  1\.\d+ ", good
     )
     assert header.index("Measure") == good.index("Odds") == dead.index("failed")
-    assert empty.endswith(results.studies["empty"].headline().status)
+    assert empty.endswith(results.rows["empty"].main().status)
     assert lines[9] == "and 2 more"
     assert "simulated" in lines[10]
     assert lines[11].startswith(f"{warnings} warning")
     assert lines[12:] == [f"Report: {results.folder}/report.html"]
 
 
+@pytest.mark.slow
 def test_closing_loads_nothing_slow():
-    loaded = run(sys.executable, "-c", "import sys, mrflow.report.closing; print(*sys.modules)")
+    loaded = run(sys.executable, "-c", "import sys, mrflow.report.terminal; print(*sys.modules)")
     assert {"matplotlib", "numba", "scipy"}.isdisjoint(loaded.split())

@@ -5,7 +5,9 @@ from dataclasses import replace
 import msgspec
 import polars as pl
 
+from mrflow.analysis.pipeline import analyse
 from mrflow.files.tsv import write_tsv
+from mrflow.instruments.ready import read_one_ready
 from mrflow.outputs import FIGURES, FOLDERS, TABLES
 from mrflow.paper import catalogue
 from mrflow.paper.cetp import compare_cetp
@@ -21,9 +23,10 @@ from mrflow.report.tables import general_tables, write_tables
 from mrflow.report.warnings import warnings_table
 from mrflow.results.provenance import Provenance, RowRun
 from mrflow.results.result import Result
-from mrflow.specification import Presentation, RoutePresentation
+from mrflow.specification import Origin, Presentation, RoutePresentation, Specification
 from mrflow.terms import RAPS
 from support import ROOT
+from support.effects import as_instruments, simulated_effects
 
 PAPER = ROOT / "config/paper"
 DATE = "2001-02-03T04:05:06+00:00"
@@ -110,3 +113,15 @@ def ldsc_of(*pairs):
     return pl.DataFrame(
         [{"dataset_1": first, "dataset_2": second} | numbers | marks for first, second in pairs]
     )
+
+
+def strong_instruments(beta=0.3):
+    return as_instruments(simulated_effects(1, n=60, beta=beta, tau=0, strength=30))
+
+
+def ready_route(folder, rows=None, *, beta=0.3, **shown):
+    """Return a route whose one study, `s`, is of a ready table. `shown` sets its presentation."""
+    (strong_instruments(beta) if rows is None else rows).write_csv(folder / "ready.csv")
+    specification = Specification(origin=Origin.TABLE, resamples=20)
+    result = analyse("s", specification, read_one_ready(folder / "ready.csv"))
+    return route_of(folder / "gwas", {"s": result}, s={"scale": None} | shown)
