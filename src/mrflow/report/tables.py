@@ -134,7 +134,7 @@ def summary_table(
             role = "goes beyond Zhao et al., whose own studies keep their method"
         note = (
             "The corrected estimate allows for what sample overlap was found and for few "
-            f"instruments, and {role}. The later columns are the method of Zhao et al. (2019), "
+            f"instruments, and {role}. The later columns are the method of Zhao et al., "
             f"which has no such correction. {note}"
         )
         header += ["Overlap", "Corrected", "Its SNPs"]
@@ -176,7 +176,7 @@ def detailed_table(
     note += (
         " Entries are slopes (standard errors) on the outcome's own scale, such as log odds. "
         "Significant means p ≤ 5e-8 in the selection GWAS. The last rows are RAPS, by "
-        "overdispersion and score; Zhao et al. (2019) use shrinkage, τ² ≠ 0 and Huber, on all "
+        "overdispersion and score; Zhao et al. use shrinkage, τ² ≠ 0 and Huber, on all "
         "SNPs. p₁, σ₁ and σ₂ are the prior of the shrinkage, with p₁ NA where it has one component."
     )
     groups = [Cell(""), *(Cell(words.SET_NAMES[it], 2) for it in sets)]

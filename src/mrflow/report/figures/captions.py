@@ -32,7 +32,7 @@ CAPTIONS = {
 DRAWINGS_OF_ONE_EXPOSURE = {
     "forest": (
         "Each method's estimate, with its 95% interval. The main one is green. RAPS is the robust "
-        "adjusted profile score of Zhao et al. (2019), and the corrected estimate allows for what "
+        "adjusted profile score of Zhao et al., and the corrected estimate allows for what "
         "sample overlap was found. An arrow marks an interval that runs off the axis."
     ),
     "scatter": (
