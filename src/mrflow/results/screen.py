@@ -85,7 +85,9 @@ def gather_screen(
     for table in ("funnel", "overlap"):
         rows = [(own, *row) for own, member in named.items() for row in member.rows[table]]
         tables[table] = pl.DataFrame(rows, schema_of(table, specification), orient="row")
-    return Result(Facts(name, specification), tables)
+    # A screen that could not even list its members has one failed member, of its own name.
+    failure = named[name].findings[0].message if list(named) == [name] else None
+    return Result(Facts(name, specification, failure=failure), tables)
 
 
 def member_names(
