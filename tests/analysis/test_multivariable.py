@@ -142,6 +142,7 @@ def test_a_ready_row_that_lacks_one_effect_is_counted(tmp_path, panel, tables, c
     assert "removed 1," in said
 
 
+@pytest.mark.slow
 def test_a_matrix_of_correlations_is_used_as_it_is_given():
     matrix = [[1, 0.5, 0.2], [0.5, 1, 0], [0.2, 0, 1]]
     fits = mrflow.estimate(WIDE.to_pandas(), correlation=matrix)

@@ -56,6 +56,7 @@ def test_declared_ancestries_stop_strands_being_inferred(tmp_path):
     assert "dropping palindromic variants, because" in methods(results)
 
 
+@pytest.mark.slow
 def test_same_strand_keeps_the_palindromes_and_the_warning(tmp_path):
     options = {"ancestries": DECLARED, "palindromes": "same_strand"}
     _, results = select_case(tmp_path, "ancestry-mismatch", **options)

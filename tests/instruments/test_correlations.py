@@ -54,6 +54,7 @@ def test_a_loose_r2_or_a_short_window_warns(tmp_path, panel, recipe, warns):
     assert ("correlated_instruments" in warned(results)) == warns
 
 
+@pytest.mark.slow
 def test_ld_by_chance_in_a_small_panel_does_not_warn(tmp_path):
     lines = (CASES / CASE / "panel.vcf").read_text().splitlines()
     rng = np.random.default_rng(0)

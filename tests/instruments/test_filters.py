@@ -65,6 +65,7 @@ def test_each_choice_is_a_step_a_fate_and_a_sentence(tmp_path, panel, clean):
     assert warned(results) == {}  # What the user left out is no loss.
 
 
+@pytest.mark.slow
 def test_the_panel_gives_a_frequency_that_the_exposure_lacks(tmp_path, panel):
     exposure = gwas("exposure").with_columns(eaf=pl.lit(None, pl.Float64))
     found = select(tmp_path, panel, recipe={"min_maf": 0.3}, exposure=exposure)

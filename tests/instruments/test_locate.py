@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from polars.testing import assert_frame_equal
 from pyliftover import LiftOver
 from support.study import GENOME, gwas, select

@@ -134,6 +134,7 @@ def test_a_panel_with_no_rsids_is_matched_by_position(tmp_path, clean):
     assert_frame_equal(select(tmp_path, panel).instruments, clean.instruments)
 
 
+@pytest.mark.slow
 def test_a_conventional_study_takes_significant_exposure_variants(tmp_path, panel):
     found = select(tmp_path, panel, recipe={"selection": None}).instruments
     assert found.height > 10
@@ -141,6 +142,7 @@ def test_a_conventional_study_takes_significant_exposure_variants(tmp_path, pane
     assert found["mlog10p_selection"].to_list() == found["mlog10p_exposure"].to_list()
 
 
+@pytest.mark.slow
 def test_no_shared_variants_is_a_status(tmp_path, panel):
     found = select(
         tmp_path, panel, exposure=gwas("exposure").head(50), outcome=gwas("outcome").tail(50)

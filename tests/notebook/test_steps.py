@@ -86,6 +86,7 @@ def test_the_four_steps_give_the_workflows_estimates(selects, folder, frames, pa
     pd.testing.assert_frame_equal(mrflow.estimate(leads), expected, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_clumping_returns_the_users_own_rows(folder, frames, cli):
     leads = tsv(cli("clump", folder / "ldl.tsv", "--panel", folder / "panel")[0])["snp"].to_list()
     table = frames["exposure"].sample(frac=1, random_state=0).assign(note=lambda it: it["snp"])
@@ -94,6 +95,7 @@ def test_clumping_returns_the_users_own_rows(folder, frames, cli):
     assert found.index.tolist() == found["note"].tolist() == leads
 
 
+@pytest.mark.slow
 def test_how_the_outcome_is_coded_changes_nothing(frames):
     exposure, outcome = frames["exposure"], frames["outcome"]
     turned = outcome.assign(
