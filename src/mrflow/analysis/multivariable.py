@@ -141,7 +141,7 @@ def _shrinkage(correlation: np.ndarray) -> float:
 def _selection_overlaps(
     specification: Specification, data: StudyData
 ) -> tuple[list[Overlap], bool]:
-    """Return those of the selection GWAS, and whether it is known to share people with a trait."""
+    """Return the overlaps of the selection GWAS, and whether any shares people with a trait."""
     if not isinstance(data, GwasData):
         return [], False
     traits = _traits(specification, data)
@@ -171,7 +171,7 @@ def multivariable_effects(selection: Selection) -> MultivariableEffects:
 
 
 def _instruments_table(specification: Specification, selection: Selection) -> pl.DataFrame:
-    """It is laid out as a ready table, with columns named after each exposure."""
+    """Lay the instruments out as a ready table, with columns named after each exposure."""
     of_exposures = [
         own.instruments[f"{column}_exposure"].alias(f"{column}_{name}")
         for name, own in zip(specification.exposures, selection.exposures, strict=True)

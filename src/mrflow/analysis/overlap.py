@@ -135,7 +135,7 @@ def _shared_variants(*gwas: Scored) -> np.ndarray:
 
 
 def _least_n(gwas: Scored) -> float:
-    """A variant that much of a meta-analysis lacks has another overlap than the rest."""
+    """Return the least N to use, since variants that many cohorts lack overlap differently."""
     if not gwas.has_n:
         return 0.0
     return _LEAST_N_SHARE * float(np.quantile(gwas.n[gwas.pair != NO_PAIR], 0.9))

@@ -76,7 +76,7 @@ def analyse_table(
 
 
 def _detected_exposures(table: ColumnSource) -> list[str]:
-    """Return those of a multivariable table, or none if it is a table of one exposure."""
+    """Return the exposures of a multivariable table, or none if the table has only one."""
     found = exposures_in(table.names)
     others = [name for name in found if name_key(name) != "exposure"]
     if others and len(others) < len(found):

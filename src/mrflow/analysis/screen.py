@@ -28,7 +28,7 @@ from mrflow.sumstats.family import StoredFamily
 from mrflow.sumstats.parse import parse_gwas
 from mrflow.sumstats.store import StoredGwas
 
-Traits = dict[str, str]  # These are a member's, by role.
+Traits = dict[str, str]  # A member has one trait in each role that a family fills.
 
 
 class _ParsedFamily:

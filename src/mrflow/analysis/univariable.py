@@ -118,7 +118,7 @@ def _priors_table(study: str, sets: Mapping[str, _Fitted]) -> pl.DataFrame:
 
 
 def _outliers_table(instruments: pl.DataFrame, presso: Estimate) -> pl.DataFrame:
-    """It has no rows unless MR-PRESSO's global test rejects."""
+    """Return outliers.tsv, which has no rows unless MR-PRESSO's global test rejects."""
     if not isinstance(presso, PressoEstimate) or not len(presso.outlier_p):
         return schemas.OUTLIERS.to_frame()
     snps = instrument_sets(instruments)["significant"]["snp"]
@@ -199,7 +199,7 @@ def q_test(method: str, q: float, df: int) -> Iterator[tuple[str, str, float]]:
 
 
 def intercept_test(intercept: float, se: float) -> Iterator[tuple[str, str, float]]:
-    """Yield the same for the intercept of MR-Egger."""
+    """Yield the rows that sensitivity.tsv has for the intercept of MR-Egger."""
     yield "egger", "intercept", intercept
     yield "egger", "intercept_se", se
     yield "egger", "intercept_p", two_sided_p(intercept / se)

@@ -26,7 +26,7 @@ def describe_instruments(
     proxies: Mapping[int, Proxy],
     frequencies: Frequencies,
 ) -> pl.DataFrame:
-    """Return instruments.tsv, in which all is for the first exposure's effect allele."""
+    """Return instruments.tsv, with everything aligned to the first exposure's effect allele."""
     specification, sources = candidates.specification, candidates.sources
     site = sources.describe(candidates.panel_rows(leads))
     selection = values_per_allele(

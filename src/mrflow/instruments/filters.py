@@ -122,7 +122,7 @@ def align_trait(candidates: Candidates, role: str, name: str, strand_doubt: str 
 
 
 def hold_to_threshold(candidates: Candidates) -> None:
-    """A site was let in for its strongest allele, which an earlier step may have removed."""
+    """Remove weak alleles. A site was let in for its strongest, which may have gone since."""
     if candidates.specification.selection_p:
         weak = candidates.strength.mlog10p < hit_threshold(candidates.specification)
         candidates.remove("threshold", OTHER_ALLELE, weak)

@@ -53,12 +53,12 @@ class Selection:
 
     @property
     def instruments(self) -> pl.DataFrame:
-        """Those of the first exposure."""
+        """The instruments, with their effects on the first exposure."""
         return self.exposures[0].instruments
 
     @property
     def frequencies(self) -> Frequencies:
-        """Those of the first exposure."""
+        """How the first exposure's allele frequencies compare with the others."""
         return self.exposures[0].frequencies
 
     @property

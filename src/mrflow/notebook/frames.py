@@ -46,7 +46,7 @@ def checked_frame(table: pd.DataFrame, name: str) -> pd.DataFrame:
 def held_gwas(
     table: pd.DataFrame, name: str, *, needs_effects: bool, columns: Mapping[str, str] = {}
 ) -> Held:
-    """Its rows are judged, and counted, as those of a file are. `columns` are names by role."""
+    """Check and count a DataFrame's rows as those of a file are. `columns` are names by role."""
     _require_one_trait(table, name)
     names = {role: columns.get(role, role) for role in _ROLES}
     frame = pl.DataFrame(

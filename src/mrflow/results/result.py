@@ -56,7 +56,7 @@ class Comparator(Struct, frozen=True):
 
 
 class Facts(Struct):
-    """All of a result that is no table."""
+    """The part of a result that is not a table. It is stored as result.json."""
 
     name: str
     specification: Specification
@@ -82,7 +82,7 @@ class Result:
 
     @staticmethod
     def load(folder: Path) -> "Result":
-        """Each table is read when it is first needed."""
+        """Read the facts now, and each table when it is first needed."""
         return Result(read_facts(folder), {}, folder)
 
     def save(self, folder: Path) -> None:
@@ -175,7 +175,7 @@ class Result:
 
     @property
     def overlaps_found(self) -> list[Overlap]:
-        """Those that the regression showed."""
+        """The overlaps that LD score regression detected."""
         return [it for it in self.overlaps if it.was_measured and it.is_found]
 
     @property
@@ -197,7 +197,7 @@ class Result:
 
 
 def is_selected_on_exposure(specification: Specification, instruments: pl.DataFrame) -> bool:
-    """A ready table shows it by having the exposure's own p-values as those of selection."""
+    """True if the exposure chose its instruments, which a ready table shows by its p-values."""
     selection, exposure = instruments["mlog10p_selection"], instruments["mlog10p_exposure"]
     is_same = instruments.height > 0 and bool(selection.eq_missing(exposure).all())
     return specification.lacks_selection_gwas or is_same

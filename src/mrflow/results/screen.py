@@ -107,10 +107,9 @@ def member_names(
 
 
 def q_values(p: np.ndarray) -> np.ndarray:
-    """Return those of Benjamini and Hochberg (1995). A NaN is no test, and stays NaN."""
-    from scipy.stats import (
-        false_discovery_control,  # It takes a second, which the report is spared.
-    )
+    """Return the q-values of Benjamini and Hochberg (1995). A NaN is no test, and stays NaN."""
+    # The import takes a second, and the jobs of the report do not need it.
+    from scipy.stats import false_discovery_control
 
     q, tested = np.full(len(p), np.nan), ~np.isnan(p)
     q[tested] = false_discovery_control(p[tested])
