@@ -11,6 +11,7 @@ from support.study import gwas, select, write_results
 from support.summaries import ldsc_of, page_of, route_of, write_general, write_paper
 
 from mrflow import outputs
+from mrflow.analysis.pipeline import failed_result
 from mrflow.instruments.selection import Selection
 from mrflow.paper import catalogue
 from mrflow.paper.figures import paper_figures
@@ -20,8 +21,9 @@ from mrflow.report.study import RouteResults
 from mrflow.report.tables import general_tables
 from mrflow.report.terminal import closing_lines
 from mrflow.results.overlap import ldsc_table
+from mrflow.results.screen import Member, gather_screen
 from mrflow.schemas import LDSC
-from mrflow.specification import RoutePresentation, StudyKind
+from mrflow.specification import RoutePresentation, Specification, StudyKind
 from mrflow.terms import ROLES
 
 MESSAGE = "<b>c4d.zip</b>: is gone. Give its `path`."
@@ -95,6 +97,17 @@ def test_the_page_lists_each_failure_once(mixed):
     assert "c4d.zip" in section(page, "dead")
     assert not re.search("<table|<img|Methods|No check", section(page, "dead"))
     assert "left 0 instruments" in section(page, "empty")
+
+
+def test_a_screen_that_could_not_start_claims_no_members_and_no_methods(tmp_path):
+    specification = Specification(family_roles=("exposure",))
+    lost = Member.of({}, failed_result("lost", Specification(), MESSAGE))
+    results = route_of(tmp_path / "gwas", {"lost": gather_screen("lost", specification, [lost])})
+    write_general(results)
+    screen = re.search('id="screen-lost".*?</section>', page_of(results), re.DOTALL)[0]
+    assert "c4d.zip" in screen
+    assert not re.search("<table|<img|Methods|member", screen)
+    assert closing_lines(results)[0] == "lost: failed"
 
 
 @pytest.mark.parametrize("count", [0, 1, 3])

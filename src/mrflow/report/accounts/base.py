@@ -68,9 +68,9 @@ class Account(ABC):
         self.name, self.label, self.failure = study.name, study.label, study.failure
         self.figures = f"figures/{FOLDERS[study.specification.kind]}/{study.name}"
 
-    @abstractmethod
     def answers(self) -> list[str]:
         """Say what was found, in a plain sentence or a few."""
+        return [f"It could not be run. {self.failure}"] if self.failure else self._answers()
 
     def warnings(self) -> Sequence[str]:
         return () if self.failure else self.context.warnings
@@ -79,12 +79,12 @@ class Account(ABC):
         """Say what might make a reader doubt the estimate, though it raised no warning."""
         return []
 
-    @abstractmethod
-    def methods(self) -> str: ...
+    def methods(self) -> str:
+        return "" if self.failure else " ".join(self._method_sentences())
 
-    @abstractmethod
     def blocks(self) -> list[Block]:
         """Return its section of the page."""
+        return [Paragraph(self.failure, "warning")] if self.failure else self._blocks()
 
     @abstractmethod
     def listing(self) -> Listing: ...
@@ -100,6 +100,17 @@ class Account(ABC):
     def drawn_texts(self) -> list[str]:
         """Return the user's words that its figures may show, for which a font is needed."""
         return [self.label, *self.study.presentation.labels.values()]
+
+    # These are asked only of a row that was run.
+
+    @abstractmethod
+    def _answers(self) -> list[str]: ...
+
+    @abstractmethod
+    def _method_sentences(self) -> Iterator[str]: ...
+
+    @abstractmethod
+    def _blocks(self) -> list[Block]: ...
 
 
 class StudyAccount(Account):
@@ -131,9 +142,6 @@ class StudyAccount(Account):
         """Return the tables and figures of a study that has instruments."""
 
     @abstractmethod
-    def _method_sentences(self) -> Iterator[str]: ...
-
-    @abstractmethod
     def _doubts(self) -> Iterator[str]: ...
 
     # What follows from that
@@ -143,20 +151,13 @@ class StudyAccount(Account):
         """True if its answers are among those that open the page."""
         return self.failure is None
 
-    def answers(self) -> list[str]:
-        if self.failure is not None:
-            return [f"It could not be run. {self.failure}"]
+    def _answers(self) -> list[str]:
         return [self._answer(exposure, fit) for exposure, fit in self.main_fits().items()]
 
     def doubts(self) -> list[str]:
         return [] if self.failure else list(self._doubts())
 
-    def methods(self) -> str:
-        return "" if self.failure else " ".join(self._method_sentences())
-
-    def blocks(self) -> list[Block]:
-        if self.failure is not None:
-            return [Paragraph(self.failure, "warning")]
+    def _blocks(self) -> list[Block]:
         blocks: list[Block] = [Paragraph(answer, "answer") for answer in self.answers()]
         blocks += [Paragraph(message, "warning") for message in self.warnings()]
         if not self.warnings():

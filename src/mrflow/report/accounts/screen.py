@@ -37,7 +37,7 @@ class ScreenAccount(Account):
     def label_of(self, member: MemberCells) -> str:
         return " on ".join(member[role] for role in self.study.specification.family_roles)
 
-    def answers(self) -> list[str]:
+    def _answers(self) -> list[str]:
         status = self.members["status"]
         counts = [f"{(status == 'ok').sum():,} of {len(status):,} members have an estimate"]
         if failed := (status == FAILED).sum():
@@ -46,7 +46,7 @@ class ScreenAccount(Account):
         return [f"{words.listed(counts)}."]
 
     def warnings(self) -> Sequence[str]:
-        count = self.study.warnings()["study"].n_unique()
+        count = 0 if self.failure else self.study.warnings()["study"].n_unique()
         return [f"Members with warnings: {count:,} (warnings.tsv)."] if count else []
 
     def drawn_texts(self) -> list[str]:
@@ -57,14 +57,15 @@ class ScreenAccount(Account):
             listing_row(f"  {self.label_of(it)}", Fit.of(it), words.scale_named(it["scale"]))
             for it in self.discoveries.head(_MOST_PRINTED).rows(named=True)
         ]
-        return Listing(f"{self.label}: {self.answers()[0]}", ("  Member", *LISTING_HEADER), rows)
+        summary = FAILED if self.failure else self.answers()[0]
+        return Listing(f"{self.label}: {summary}", ("  Member", *LISTING_HEADER), rows)
 
     def sheets(self) -> dict[str, pl.DataFrame]:
         return {"Screens": with_measures(self.members.drop("scale"), list(self.members["scale"]))}
 
     # The page
 
-    def blocks(self) -> list[Block]:
+    def _blocks(self) -> list[Block]:
         warnings, messages = self.study.warnings(), dict[str, list[str]]()
         for name, message in warnings.select("study", "message").rows():
             messages.setdefault(name, []).append(message)
@@ -114,9 +115,6 @@ class ScreenAccount(Account):
         return text, "\t".join(cells) + "\n" + "\t".join(cells.values())
 
     # The methods paragraph
-
-    def methods(self) -> str:
-        return " ".join(self._method_sentences())
 
     def _method_sentences(self) -> Iterator[str]:
         study, specification, cite = self.study, self.study.specification, self.context.cite

@@ -52,8 +52,8 @@ function compareCells(first, second, direction) {
   return isNaN(a) || isNaN(b) ? isNaN(a) - isNaN(b) : direction * (a - b);
 }
 
-for (const screen of document.querySelectorAll(".screen")) {
-  const body = screen.querySelector("tbody");
+for (const body of document.querySelectorAll(".members tbody")) {
+  const screen = body.closest(".screen");
   const members = [...body.rows];
   const headings = [...screen.querySelectorAll("th")];
   headings.forEach((heading, column) =>
