@@ -40,6 +40,7 @@ def test_no_unit_and_no_odds_are_claimed_where_none_is_known(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_an_outlier_is_named_among_the_doubts(tmp_path):
     rows = strong_instruments()
     assert "PRESSO" not in " ".join(doubts(ready_route(tmp_path, rows).rows["s"]))

@@ -15,6 +15,7 @@ def drawn(study, folder, name):
     return ElementTree.parse(folder / f"{name}.svg").getroot()
 
 
+@pytest.mark.slow
 def test_each_point_is_named_for_its_own_variant(tmp_path):
     rows = as_instruments(simulated_effects(1, n=60, strength=30))
     rows[0, "snp"] = "<b>&"

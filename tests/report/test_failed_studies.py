@@ -60,6 +60,7 @@ def texts(figure):
     )
 
 
+@pytest.mark.slow
 def test_the_declared_tables_are_those_written(mixed):
     declared = set(outputs.result_files(StudyKind.UNIVARIABLE))
     for name in mixed.rows:
@@ -67,6 +68,7 @@ def test_the_declared_tables_are_those_written(mixed):
     assert tuple(table.name for table in general_tables(mixed)) == outputs.GENERAL_TABLES
 
 
+@pytest.mark.slow
 def test_a_failed_study_has_one_warning(mixed):
     assert [study.failure for study in mixed.rows.values()] == [None, MESSAGE, None, MESSAGE]
     warnings = tsv(mixed.folder / "warnings.tsv")
@@ -74,6 +76,7 @@ def test_a_failed_study_has_one_warning(mixed):
     assert "no_estimate" in warnings.filter(study="empty")["check"]
 
 
+@pytest.mark.slow
 def test_tables_and_overview_tell_failed_from_empty(mixed):
     results = tsv(mixed.folder / "tables/results.tsv")
     assert results.select("SNPs", "All SNPs").rows()[1:3] == [(None, "failed"), (0, None)]
@@ -85,6 +88,7 @@ def test_tables_and_overview_tell_failed_from_empty(mixed):
     assert texts(overview).count("failed") == 2
 
 
+@pytest.mark.slow
 def test_the_page_lists_each_failure_once(mixed):
     page = page_of(mixed, failures=[MESSAGE.replace(" ", "\n"), "scores.tar: is\ngone."])
     top = re.search('id="failures".*?</div>', page, re.DOTALL)[0]
@@ -99,6 +103,7 @@ def test_the_page_lists_each_failure_once(mixed):
     assert "left 0 instruments" in section(page, "empty")
 
 
+@pytest.mark.slow
 def test_a_screen_that_could_not_start_claims_no_members_and_no_methods(tmp_path):
     specification = Specification(family_roles=("exposure",))
     lost = Member.of({}, failed_result("lost", Specification(), MESSAGE))
@@ -159,6 +164,7 @@ def test_only_a_failed_studys_numbers_are_not_computed(tmp_path, made):
     assert "no instruments" in texts(dict(paper_figures(results))["signal_strength"])
 
 
+@pytest.mark.slow
 def test_closing_lines(tmp_path, made):
     studies = made | {f"more{number}": made["dead"] for number in range(7)}
     results = route_of(tmp_path / "demo", studies, is_simulated=True, good="a\x1b[2J\n\x9b\u202eb")

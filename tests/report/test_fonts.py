@@ -41,6 +41,7 @@ def test_a_japanese_label_is_drawn_in_an_installed_font(japanese, tmp_path):
     page.savefig(tmp_path / "again.png")  # A missing glyph would be an error here.
 
 
+@pytest.mark.slow
 def test_with_no_such_font_the_figure_and_a_warning_say_so(japanese, tmp_path, monkeypatch):
     own = fonts._font_files()[:1]
     monkeypatch.setattr(fonts, "_font_files", lambda: own)

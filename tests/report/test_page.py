@@ -68,6 +68,7 @@ def test_a_comparator_that_the_report_does_not_know_is_shown_and_cited(tmp_path)
     )
 
 
+@pytest.mark.slow
 def test_the_report_gives_the_run_as_it_was_recorded(tmp_path):
     study = ready_route(tmp_path).rows["s"]
     study.facts.version = "0.0.7"
@@ -104,6 +105,7 @@ def marked_up(tmp_path):
     return results
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text_on_the_page_and_in_the_workbook(marked_up):
     page = page_of(marked_up)
     assert "<i " not in page

@@ -1,6 +1,9 @@
 """A route's summaries, written through the package as the workflow's scripts write them."""
 
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import msgspec
 import polars as pl
@@ -121,7 +124,16 @@ def strong_instruments(beta=0.3):
 
 def ready_route(folder, rows=None, *, beta=0.3, **shown):
     """Return a route whose one study, `s`, is of a ready table. `shown` sets its presentation."""
-    (strong_instruments(beta) if rows is None else rows).write_csv(folder / "ready.csv")
-    specification = Specification(origin=Origin.TABLE, resamples=20)
-    result = analyse("s", specification, read_one_ready(folder / "ready.csv"))
+    result = _usual_result(beta) if rows is None else _analysed(rows)
     return route_of(folder / "gwas", {"s": result}, s={"scale": None} | shown)
+
+
+@cache
+def _usual_result(beta):
+    return _analysed(strong_instruments(beta))
+
+
+def _analysed(rows):
+    with TemporaryDirectory() as folder:
+        rows.write_csv(file := Path(folder, "ready.csv"))
+        return analyse("s", Specification(origin=Origin.TABLE, resamples=20), read_one_ready(file))
