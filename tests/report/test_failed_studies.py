@@ -11,6 +11,7 @@ from support.study import gwas, select, write_results
 from support.summaries import ldsc_of, page_of, route_of, write_general, write_paper
 
 from mrflow import outputs
+from mrflow.analysis.pipeline import failed_result
 from mrflow.instruments.selection import Selection
 from mrflow.paper import catalogue
 from mrflow.paper.figures import paper_figures
@@ -20,8 +21,9 @@ from mrflow.report.study import RouteResults
 from mrflow.report.tables import general_tables
 from mrflow.report.terminal import closing_lines
 from mrflow.results.overlap import ldsc_table
+from mrflow.results.screen import Member, gather_screen
 from mrflow.schemas import LDSC
-from mrflow.specification import RoutePresentation, StudyKind
+from mrflow.specification import RoutePresentation, Specification, StudyKind
 from mrflow.terms import ROLES
 
 MESSAGE = "<b>c4d.zip</b>: is gone. Give its `path`."
@@ -58,6 +60,7 @@ def texts(figure):
     )
 
 
+@pytest.mark.slow
 def test_the_declared_tables_are_those_written(mixed):
     declared = set(outputs.result_files(StudyKind.UNIVARIABLE))
     for name in mixed.rows:
@@ -65,6 +68,7 @@ def test_the_declared_tables_are_those_written(mixed):
     assert tuple(table.name for table in general_tables(mixed)) == outputs.GENERAL_TABLES
 
 
+@pytest.mark.slow
 def test_a_failed_study_has_one_warning(mixed):
     assert [study.failure for study in mixed.rows.values()] == [None, MESSAGE, None, MESSAGE]
     warnings = tsv(mixed.folder / "warnings.tsv")
@@ -72,6 +76,7 @@ def test_a_failed_study_has_one_warning(mixed):
     assert "no_estimate" in warnings.filter(study="empty")["check"]
 
 
+@pytest.mark.slow
 def test_tables_and_overview_tell_failed_from_empty(mixed):
     results = tsv(mixed.folder / "tables/results.tsv")
     assert results.select("SNPs", "All SNPs").rows()[1:3] == [(None, "failed"), (0, None)]
@@ -83,6 +88,7 @@ def test_tables_and_overview_tell_failed_from_empty(mixed):
     assert texts(overview).count("failed") == 2
 
 
+@pytest.mark.slow
 def test_the_page_lists_each_failure_once(mixed):
     page = page_of(mixed, failures=[MESSAGE.replace(" ", "\n"), "scores.tar: is\ngone."])
     top = re.search('id="failures".*?</div>', page, re.DOTALL)[0]
@@ -95,6 +101,18 @@ def test_the_page_lists_each_failure_once(mixed):
     assert "c4d.zip" in section(page, "dead")
     assert not re.search("<table|<img|Methods|No check", section(page, "dead"))
     assert "left 0 instruments" in section(page, "empty")
+
+
+@pytest.mark.slow
+def test_a_screen_that_could_not_start_claims_no_members_and_no_methods(tmp_path):
+    specification = Specification(family_roles=("exposure",))
+    lost = Member.of({}, failed_result("lost", Specification(), MESSAGE))
+    results = route_of(tmp_path / "gwas", {"lost": gather_screen("lost", specification, [lost])})
+    write_general(results)
+    screen = re.search('id="screen-lost".*?</section>', page_of(results), re.DOTALL)[0]
+    assert "c4d.zip" in screen
+    assert not re.search("<table|<img|Methods|member", screen)
+    assert closing_lines(results)[0] == "lost: failed"
 
 
 @pytest.mark.parametrize("count", [0, 1, 3])
@@ -146,6 +164,7 @@ def test_only_a_failed_studys_numbers_are_not_computed(tmp_path, made):
     assert "no instruments" in texts(dict(paper_figures(results))["signal_strength"])
 
 
+@pytest.mark.slow
 def test_closing_lines(tmp_path, made):
     studies = made | {f"more{number}": made["dead"] for number in range(7)}
     results = route_of(tmp_path / "demo", studies, is_simulated=True, good="a\x1b[2J\n\x9b\u202eb")
