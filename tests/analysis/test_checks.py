@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 import pytest
-from mrflow.analysis.warnings import find_warnings
 from support.study import gwas, results_of, select
 
 from mrflow.sumstats.statistics import mlog10p_of_z
+
+pytestmark = pytest.mark.slow  # Each test analyses a whole study.
 
 BETA, EAF, SE = map(pl.col, ("beta", "eaf", "se"))
 
@@ -17,7 +18,7 @@ def warnings(tmp_path, panel):
         results = results_of(
             tmp_path, select(tmp_path, panel, **options), **options.get("recipe", {})
         )
-        return find_warnings(results).select("check", "message").rows()
+        return results.rows["s"].warnings().select("check", "message").rows()
 
     return call
 

@@ -3,19 +3,14 @@
 import polars as pl
 import pytest
 from support import program, run
-from support.study import GENOME, gwas, plain, removed, results_of, select, warned
+from support.study import GENOME, gwas, methods, plain, removed, results_of, select, warned
 
 from mrflow.demo.reference import write_plink
-from mrflow.project.regions import MalformedRegion, Region, intersection, parse_drop, parse_regions
-from mrflow.report.methods import methods_paragraph
 
 SNP = pl.col("snp")
 
 
-def methods(results):
-    return methods_paragraph(results.studies["s"], "gwas", {"resamples": 20})
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("selection", ["selection", None])
 @pytest.mark.parametrize(("max_p", "r2"), [(1e-3, 0.001), (0.05, 0.1), (1e-10, 0.5)])
 def test_leads_are_plinks_under_the_same_limits(tmp_path, panel, selection, max_p, r2):
@@ -41,6 +36,7 @@ def test_leads_are_plinks_under_the_same_limits(tmp_path, panel, selection, max_
     assert set(found.instruments["snp"]) == {line.split()[2] for line in lines if line}
 
 
+@pytest.mark.slow
 def test_each_choice_is_a_step_a_fate_and_a_sentence(tmp_path, panel, clean):
     top = clean.instruments.row(0, named=True)
     recipe = {
@@ -69,6 +65,7 @@ def test_each_choice_is_a_step_a_fate_and_a_sentence(tmp_path, panel, clean):
     assert warned(results) == {}  # What the user left out is no loss.
 
 
+@pytest.mark.slow
 def test_the_panel_gives_a_frequency_that_the_exposure_lacks(tmp_path, panel):
     exposure = gwas("exposure").with_columns(eaf=pl.lit(None, pl.Float64))
     found = select(tmp_path, panel, recipe={"min_maf": 0.3}, exposure=exposure)
@@ -76,6 +73,7 @@ def test_the_panel_gives_a_frequency_that_the_exposure_lacks(tmp_path, panel):
     assert found.instruments["eaf_panel"].is_between(0.3, 0.7).all()
 
 
+@pytest.mark.slow
 def test_drop_knows_a_variant_by_any_of_its_names(tmp_path, panel, clean):
     first, second = clean.instruments.head(2).rows(named=True)
     recipe = {"drop": f"{first['snp'].upper()},chr{second['chrom']}:{second['pos']} rs1 nothing"}
@@ -86,6 +84,7 @@ def test_drop_knows_a_variant_by_any_of_its_names(tmp_path, panel, clean):
     assert "GWAS: rs1 nothing." in warned(results_of(tmp_path, found, **recipe))["choices"]
 
 
+@pytest.mark.slow
 def test_the_steiger_filter(tmp_path, panel):
     recipe = {"selection": None, "palindromes": "drop"}
     before = select(tmp_path, panel, recipe=recipe).instruments
@@ -108,25 +107,3 @@ def test_the_steiger_filter(tmp_path, panel):
     unsized = results_of(tmp_path, filtered(outcome.drop("n")), **recipe)
     assert "outcome GWAS has no sample size" in warned(unsized)["choices"]
     assert "explained more of the outcome" not in methods(unsized)
-
-
-def test_regions_as_people_write_them():
-    assert parse_regions("chr1:1,000–2,000; X:5-5,2:7-9") == [
-        Region(1, 1000, 2000),
-        Region(23, 5, 5),
-        Region(2, 7, 9),
-    ]
-    assert parse_drop("1:5:A:G, 1:5_A_G 2:3-A-G mhc") == (
-        ["1:5:A:G", "1:5_A_G", "2:3-A-G"],
-        [Region(6, 25_000_000, 34_000_000)],
-    )
-    assert intersection("1:1-9 X:1-9", "X:5-20 1:10-20") == "X:5-9"
-
-
-@pytest.mark.parametrize(
-    "text", ["1:9-5", "1:5-", "6:25Mb-35Mb", "40:1-5", "1:5..9", "1:1-9999999999"]
-)
-def test_a_malformed_region_is_no_id(text):
-    for parse in (parse_regions, parse_drop):
-        with pytest.raises(MalformedRegion, match=text):
-            parse(text)

@@ -6,12 +6,9 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from pyliftover import LiftOver
-from support.study import GENOME, ROLES, gwas, make_panel, removed, select
+from support.study import ROLES, gwas, make_panel, removed, select
 
 from mrflow.errors import MrflowError
-from mrflow.instruments.attrition import why_empty
-from mrflow.instruments.locate import Chain
 from mrflow.panel.ld import r_squared
 
 COMPLEMENT = dict(zip("ACGT", "TGCA", strict=True))
@@ -57,6 +54,7 @@ def slow_instruments(panel, tables, exclude):
     return leads
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_equals_the_slow_recipe(tmp_path, panel, seed):
     names = (*ROLES, "hdl")
@@ -115,6 +113,7 @@ def test_each_loss_is_counted_under_its_own_reason(tmp_path, panel):
     assert found.instruments.select("snp", "beta_outcome").rows() == [(known[7], -3)]
 
 
+@pytest.mark.slow
 def test_several_alternate_alleles_give_one_instrument_and_the_right_one(tmp_path, panel, clean):
     def with_decoys(rows):
         # The base that completes neither this pair nor its complement's.
@@ -129,11 +128,13 @@ def test_several_alternate_alleles_give_one_instrument_and_the_right_one(tmp_pat
     assert found.funnel["removed"].sum() + found.instruments.height == found.funnel["remaining"][0]
 
 
+@pytest.mark.slow
 def test_a_panel_with_no_rsids_is_matched_by_position(tmp_path, clean):
     panel = make_panel(tmp_path, lambda bim: re.sub(r"rs\d+", ".", bim))
     assert_frame_equal(select(tmp_path, panel).instruments, clean.instruments)
 
 
+@pytest.mark.slow
 def test_a_conventional_study_takes_significant_exposure_variants(tmp_path, panel):
     found = select(tmp_path, panel, recipe={"selection": None}).instruments
     assert found.height > 10
@@ -141,13 +142,15 @@ def test_a_conventional_study_takes_significant_exposure_variants(tmp_path, pane
     assert found["mlog10p_selection"].to_list() == found["mlog10p_exposure"].to_list()
 
 
+@pytest.mark.slow
 def test_no_shared_variants_is_a_status(tmp_path, panel):
     found = select(
         tmp_path, panel, exposure=gwas("exposure").head(50), outcome=gwas("outcome").tail(50)
     )
-    assert (found.instruments.height, why_empty(found.funnel)) == (0, "no shared variants")
+    assert (found.instruments.height, found.attrition.why_empty) == (0, "no shared variants")
 
 
+@pytest.mark.slow
 def test_unknown_alleles_can_select_but_not_give_effects(tmp_path, panel, clean):
     gwas("selection").rename({"effect": "A1", "other": "A2"}).write_csv(
         file := tmp_path / "unknown.csv"
@@ -157,53 +160,3 @@ def test_unknown_alleles_can_select_but_not_give_effects(tmp_path, panel, clean)
     )
     with pytest.raises(MrflowError, match="effect_allele: A1"):
         select(tmp_path, panel, outcome=file)
-
-
-def chain_file(folder, reverse):
-    """Every chromosome moves by 1,000 bases and has a gap. Those in `reverse` also turn round."""
-    chains = []
-    for number in range(1, 23):
-        strand = "-" if number in reverse else "+"
-        chains.append(
-            f"chain 9 chr{number} 300000000 + 1000 260001000 chr{number} 300000000 {strand} 0 "
-            f"260000020 {number}\n"
-        )
-        chains.append("40000000\t10\t30\n219999990\n\n")
-    (folder / "build.chain").write_text("".join(chains))
-    return folder / "build.chain"
-
-
-def test_lifting_equals_pyliftover(tmp_path):
-    path = chain_file(tmp_path, reverse={2})
-    positions = [1, 1000, 1001, 5555, *range(40_000_998, 40_001_014), 260_001_000, 260_001_001]
-    reference = LiftOver(str(path))
-    for chrom in (1, 2, 23):
-        places, turned = Chain(path).lift((chrom << 32) + np.array(positions))
-        found = [
-            [(f"chr{place >> 32}", place % 2**32 - 1, "+-"[int(turn)])] if place else []
-            for place, turn in zip(places, turned, strict=True)
-        ]
-        assert found == [
-            [hit[:3] for hit in reference.convert_coordinate(f"chr{chrom}", pos - 1) or []]
-            for pos in positions
-        ]
-
-
-def test_another_build_is_noticed_and_can_be_lifted(tmp_path, panel, clean):
-    pos = pl.col("pos")
-    moved = (
-        gwas("outcome")
-        .drop("snp")
-        .with_columns(pos + pl.when(pos <= 40_000_000).then(1000).otherwise(980))
-    )
-    unlifted = select(tmp_path, panel, outcome=moved)
-    assert unlifted.instruments.is_empty()
-    assert (
-        unlifted.inputs.filter(role="outcome")["lost_to_build"].item()
-        == moved.height
-        > 0.9 * GENOME.size
-    )
-    lifted = select(
-        tmp_path, panel, outcome=moved, chains={"outcome": Chain(chain_file(tmp_path, reverse=()))}
-    )
-    assert_frame_equal(lifted.instruments, clean.instruments)

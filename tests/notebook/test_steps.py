@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from mrflow.analysis.estimates import estimate_study
 from support import ROOT, tsv
 from support.effects import as_instruments, simulated_effects
-from support.study import EFFECT, GENOME, gwas, plain, select
+from support.study import EFFECT, GENOME, gwas, plain, select, specification_of
 
 import mrflow
+from mrflow.analysis.pipeline import analyse
 from mrflow.demo.reference import write_plink
 
 pytestmark = pytest.mark.filterwarnings("ignore:winners_curse")
@@ -34,6 +34,7 @@ def frames(folder):
     return {role: mrflow.read_gwas(folder / name) for role, name in FILES.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["read_gwas", "harmonise", "clump", "estimate", "raps", "raps_multivariable"]
 )
@@ -44,6 +45,7 @@ def test_the_examples_in_the_docstrings_run(name, folder, monkeypatch):
     assert (failed, attempted > 1) == (0, True)
 
 
+@pytest.mark.slow
 def test_the_manuals_example_runs(folder, monkeypatch):
     monkeypatch.chdir(folder)
     names = {}
@@ -69,18 +71,22 @@ def test_a_bad_file_raises_the_commands_message(tmp_path, cli):
         mrflow.read_gwas(file, colums={})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("selects", [True, False])
 def test_the_four_steps_give_the_workflows_estimates(selects, folder, frames, panel):
-    own = select(folder, panel, recipe={} if selects else {"selection": None}).instruments
+    recipe = {"resamples": 1000} | ({} if selects else {"selection": None})
+    found = select(folder, panel, recipe=recipe)
+    own = found.instruments
     selection = frames["selection"] if selects else None
     both = mrflow.harmonise(frames["exposure"], frames["outcome"], selection=selection)
     leads = mrflow.clump(both, folder / "panel")
     assert own.height > 20
     pd.testing.assert_frame_equal(leads[EFFECTS].reset_index(drop=True), own[EFFECTS].to_pandas())
-    expected = estimate_study("study", own)[0].to_pandas()
+    expected = analyse("study", specification_of(**recipe), found).estimates().to_pandas()
     pd.testing.assert_frame_equal(mrflow.estimate(leads), expected, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_clumping_returns_the_users_own_rows(folder, frames, cli):
     leads = tsv(cli("clump", folder / "ldl.tsv", "--panel", folder / "panel")[0])["snp"].to_list()
     table = frames["exposure"].sample(frac=1, random_state=0).assign(note=lambda it: it["snp"])
@@ -89,6 +95,7 @@ def test_clumping_returns_the_users_own_rows(folder, frames, cli):
     assert found.index.tolist() == found["note"].tolist() == leads
 
 
+@pytest.mark.slow
 def test_how_the_outcome_is_coded_changes_nothing(frames):
     exposure, outcome = frames["exposure"], frames["outcome"]
     turned = outcome.assign(
@@ -122,6 +129,7 @@ def test_a_wrong_effect_allele_gets_the_workflows_warning(frames):
     assert found[0].filename == __file__
 
 
+@pytest.mark.slow
 def test_estimating_warns_and_takes_twosamplemrs_names():
     rows = as_instruments(simulated_effects(0, strength=0.6)).drop("mlog10p_selection")
     table = rows.to_pandas().rename(columns=lambda name: name.replace("_", "."))
@@ -135,6 +143,7 @@ def test_estimating_warns_and_takes_twosamplemrs_names():
     assert fits["beta"][0] == pytest.approx(ivw.item())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "words"),
     [

@@ -85,7 +85,9 @@ def gather_screen(
     for table in ("funnel", "overlap"):
         rows = [(own, *row) for own, member in named.items() for row in member.rows[table]]
         tables[table] = pl.DataFrame(rows, schema_of(table, specification), orient="row")
-    return Result(Facts(name, specification), tables)
+    # A screen that could not even list its members has one failed member, of its own name.
+    failure = named[name].findings[0].message if list(named) == [name] else None
+    return Result(Facts(name, specification, failure=failure), tables)
 
 
 def member_names(
@@ -105,10 +107,9 @@ def member_names(
 
 
 def q_values(p: np.ndarray) -> np.ndarray:
-    """Return those of Benjamini and Hochberg (1995). A NaN is no test, and stays NaN."""
-    from scipy.stats import (
-        false_discovery_control,  # It takes a second, which the report is spared.
-    )
+    """Return the q-values of Benjamini and Hochberg (1995). A NaN is no test, and stays NaN."""
+    # The import takes a second, and the jobs of the report do not need it.
+    from scipy.stats import false_discovery_control
 
     q, tested = np.full(len(p), np.nan), ~np.isnan(p)
     q[tested] = false_discovery_control(p[tested])
