@@ -1,6 +1,7 @@
 """The jobs that lead from a route's files to the result of each row."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -260,4 +261,5 @@ class Route:
 
 
 def _size(files: Iterable[Path]) -> int:
-    return sum(file.stat().st_size for file in files if file.exists())
+    """A file that is out of reach counts as empty. The job that reads it will say what is wrong."""
+    return sum(file.stat().st_size for file in files if os.path.exists(file))  # noqa: PTH110
