@@ -35,3 +35,14 @@ def is_file_or_raise(path: Path) -> bool:
         if error.errno in _ABSENT and not os.path.islink(path):  # noqa: PTH114
             return False
         raise unreadable(path, error) from None
+
+
+def is_folder_or_raise(path: Path) -> bool:
+    """Return whether `path` is a folder. Raise if it is out of reach, or cannot be entered."""
+    try:
+        os.stat(f"{path}{os.sep}.")  # noqa: PTH116  Path would drop the dot, which is inside it.
+    except OSError as error:
+        if error.errno in _ABSENT:
+            return False
+        raise unreadable(path, error) from None
+    return True
