@@ -1,4 +1,5 @@
 import gzip
+import os
 import shutil
 import tarfile
 from pathlib import Path
@@ -7,11 +8,12 @@ import polars as pl
 import pysam.bcftools
 import pytest
 import yaml
-from support import study
+from support import program, run, snakemake, study
 from support.server import serving
 
-from mrflow.check import archives
+from mrflow.check import files
 from mrflow.demo.reference import write_plink
+from mrflow.project.shipped import init_project
 
 HEADER = "study\tselection\texposure\toutcome\texclude\tinstruments\tpanel\n"
 ONE_STUDY = "s\t\tgood\tx\n"
@@ -30,6 +32,11 @@ def rows():
 
 def text(table):
     return table.write_csv(separator="\t")
+
+
+def state_of(folder):
+    """Return the time of each file's last change, which writing it or setting its date moves."""
+    return {file: file.lstat().st_ctime_ns for file in (folder, *folder.rglob("*"))}
 
 
 @pytest.fixture(scope="module")
@@ -53,9 +60,9 @@ def check(cli, data, tmp_path, monkeypatch):
             yaml.dump({"good": {"path": "good.tsv"}} | datasets)
         )
         Path("config/studies.tsv").write_text(HEADER + studies)
-        before = sorted(tmp_path.rglob("*"))
+        before = state_of(tmp_path)
         out, _ = cli("check", *flags, ok=ok)
-        assert sorted(tmp_path.rglob("*")) == before
+        assert state_of(tmp_path) == before
         return out
 
     return call
@@ -107,6 +114,7 @@ def test_many_faults_are_listed_at_once(check):
     assert report.count("\n- ") == len(costs) + 3
 
 
+@pytest.mark.slow
 def test_notes_leave_the_status_alone(check):
     odd = pl.when(pl.int_range(pl.len()) % 5 == 0).then(1e-30).otherwise("p")
     Path("empty.tsv").write_text(text(rows().head(0)))
@@ -132,6 +140,7 @@ def test_each_member_of_a_family_is_checked(check):
     assert "y_a.tsv" not in report
 
 
+@pytest.mark.slow
 def test_only_the_first_rows_are_read(check):
     many = pl.concat([rows().with_columns(trait=pl.lit("early"))] * 8)
     Path("x.gz").write_bytes(gzip.compress(text(many).encode(), 1)[:-100])
@@ -144,12 +153,14 @@ def test_a_where_value_that_a_whole_file_lacks_is_a_problem(check):
     assert "Did you mean 'ldl'" in report
 
 
+@pytest.mark.slow
 def test_a_column_that_starts_empty_is_a_note(check):
     many = pl.concat([rows().with_columns(effect_allele=pl.lit("NA"))] * 8)
     Path("x.tsv").write_text(text(pl.concat([many, rows()])))
     assert "effect_allele in its first rows" in check({"x": {"path": "x.tsv"}})
 
 
+@pytest.mark.slow
 def test_only_the_start_of_a_vcf_or_bcf_is_converted(check):
     records = "".join(
         f"1\t{at}\trs{at}\tA\tG\t.\t.\t.\tES:SE:LP\t{(-1) ** at * 0.1}:0.1:0.4985\n"
@@ -162,6 +173,7 @@ def test_only_the_start_of_a_vcf_or_bcf_is_converted(check):
     assert report.startswith("Checked")
 
 
+@pytest.mark.slow
 def test_members_of_archives(check, monkeypatch):
     with tarfile.open("all.tgz", "w:gz", compresslevel=1) as tar:
         for name in ("panel.bed", "panel.bim", "panel.fam", "good.tsv"):
@@ -171,10 +183,11 @@ def test_members_of_archives(check, monkeypatch):
     report = check(datasets, ok=False, panel=panel)
     assert "good.tsv" in item(report, "other.tsv")
     assert "one of: panel." in item(report, "named EUR")
-    monkeypatch.setattr(archives, "_REACH_BYTES", 1000)
+    monkeypatch.setattr(files, "_REACH_BYTES", 1000)
     assert "was not read" in check(datasets, panel=panel)
 
 
+@pytest.mark.slow
 def test_addresses(check):
     Path("mirror").mkdir()
     Path("mirror/mirrored.tsv").write_text("<html>")
@@ -208,3 +221,114 @@ def test_unreadable_settings_are_explained(cli, tmp_path, saved, words):
     if saved is not None:
         (tmp_path / "config/config.yaml").write_bytes(saved)
     assert words in cli("check", tmp_path, "--offline", ok=False)[0]
+
+
+OWN_TABLE = "results/gwas/studies/s/instruments.tsv"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("spelling", [OWN_TABLE, f"config/../{OWN_TABLE}", "link.tsv"])
+def test_a_table_that_its_own_study_would_overwrite_is_a_problem(check, spelling):
+    Path(OWN_TABLE).parent.mkdir(parents=True)
+    Path(OWN_TABLE).write_text(
+        "snp\tbeta_exposure\tse_exposure\tbeta_outcome\tse_outcome\nrs1\t0.1\t0.01\t0.2\t0.1\n"
+    )
+    Path("link.tsv").symlink_to(OWN_TABLE)
+    report = check({}, f"s\t\t\t\t\t{spelling}\n", ok=False)
+    assert "Copy it out of results/" in item(report, OWN_TABLE)
+    assert report.count("\n- ") == 1
+    shutil.copy(OWN_TABLE, "copy.tsv")
+    assert "Found no problems" in check({}, "s\t\t\t\t\tcopy.tsv\n")
+
+
+@pytest.mark.slow
+def test_a_project_that_has_run_is_left_as_it_is(check, tmp_path):
+    """A run would date the stale records, and copy the edited table aside."""
+    init_project(tmp_path / "new", paper=False)
+    shutil.copy("new/Snakefile", "Snakefile")
+    datasets = {"x": {"path": "good.tsv"}}
+    check(datasets, correct="no")
+    snakemake(tmp_path, OWN_TABLE)
+    with Path(OWN_TABLE).open("a") as table:
+        table.write("\n")
+    assert "Found no problems" in check(datasets, correct="no", seed=2)
+    report = check(datasets, f"{ONE_STUDY}t\t\t\t\t\t{OWN_TABLE}\n", ok=False, correct="no")
+    assert OWN_TABLE in item(report, "was edited")
+
+
+@pytest.mark.parametrize(
+    ("entry", "panel", "cost"),
+    [
+        ("y_{trait}.tsv", "panel", "s.2"),
+        ("y_{chrom}.tsv", "panel", "s"),
+        ("y_1.tsv", "p_{chrom}", "s"),
+    ],
+    ids=["member", "chromosome of a GWAS", "chromosome of a panel"],
+)
+def test_a_dangling_link_among_sound_files_is_a_problem(check, entry, panel, cost):
+    shutil.copy("good.tsv", "y_1.tsv")
+    Path("y_2.tsv").symlink_to("gone")
+    for suffix in ("bed", "bim", "fam"):
+        shutil.copy(f"panel.{suffix}", f"p_1.{suffix}")
+        Path(f"p_2.{suffix}").symlink_to("gone")
+    report = check({"x": {"path": entry}}, ok=False, panel={"path": panel})
+    assert "_2." in item(report, "gone, does not exist")
+    assert item(report, "gone, does not exist").endswith(f"1 study: {cost}.")
+    assert report.count("\n- ") == 1
+
+
+@pytest.fixture
+def check_locked(check, tmp_path):
+    """Check the project in a process that cannot enter `locked`. Root must give up that right."""
+
+    def call(folder, locked):
+        as_user = []
+        if os.geteuid() == 0:
+            rights = "-dac_override,-dac_read_search"
+            as_user = [program("setpriv"), f"--bounding-set={rights}", f"--inh-caps={rights}"]
+        Path(locked).mkdir(parents=True, exist_ok=True)
+        Path(locked).chmod(0)
+        try:
+            return run(*as_user, "mrflow", "check", "--offline", folder, ok=False)
+        finally:
+            Path(locked).chmod(0o700)
+
+    return call
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("folder", "locked"),
+    [("locked", "locked"), ("locked/project", "locked"), (".", "config"), (".", "results")],
+)
+def test_a_project_out_of_reach_is_explained(check, check_locked, folder, locked):
+    check({"x": {"path": "good.tsv"}})
+    report = check_locked(folder, locked)
+    assert locked in item(report, "Permission denied")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("settings", [{}, {"mirror": "locked/mirror", "paper": "locked/paper"}])
+def test_each_input_out_of_reach_is_named(check, check_locked, settings):
+    """With no further settings the configuration is sound, so that the run is planned too."""
+    Path("link_a.tsv").symlink_to("locked/target.tsv")
+    datasets = {
+        "x": {"path": "locked/x.tsv", "rsids": {"path": "locked/rsids.tsv"}},
+        "link": {"path": "link_a.tsv"},
+        "links": {"path": "link_{trait}.tsv", "regions": "locked/regions.tsv"},
+        "members": {"path": "locked/member_{trait}.tsv"},
+        "parts": {"path": "locked/part_{chrom}.tsv"},
+    }
+    studies = "".join(f"{name}\t\tgood\t{name}\n" for name in datasets)
+    studies += "ready\t\t\t\t\tlocked/ready.tsv\ncad_cad\t\tgood\tgood\t\t\tfar\n"
+    panel = {"path": "panel", "samples": "locked/people.txt"}
+    others = {"panels": {"far": {"path": "locked/far"}}, "ld_scores": {"path": "locked/scores"}}
+    check(datasets, studies, ok=False, panel=panel, **others, **settings)
+    report = check_locked(".", "locked")
+    names = ["x.tsv", "rsids.tsv", "regions.tsv", "ready.tsv", "people.txt", "far", "scores"]
+    names += settings
+    assert all("Permission denied" in item(report, f"locked/{name}") for name in names), report
+    assert all(item(report, f"locked/{name}") for name in ("member_", "part_"))
+    for name in ("link", "links"):
+        assert "Permission denied" in item(report, f"dataset '{name}': locked/target.tsv")
+    assert report.count("\n- ") == len(names) + 4

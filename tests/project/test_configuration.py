@@ -93,8 +93,8 @@ CLEAN = (
     ],
 )
 def test_the_design_reads_alike_however_it_was_saved(load, saved):
-    studies = load(saved).studies
-    assert studies == load(CLEAN).studies
+    studies = load(saved).rows
+    assert studies == load(CLEAN).rows
     assert (studies["s"].exclude, studies["s"].r2, studies["s"].label, studies["t"].selection) == (
         ("no", "a"),
         0.01,
@@ -105,12 +105,13 @@ def test_the_design_reads_alike_however_it_was_saved(load, saved):
 
 def test_a_studys_own_settings_win(load):
     project = load(CLEAN, clump={"r2": "1e-3", "kb": 500})
-    assert [(project.recipe(name)["r2"], project.recipe(name)["kb"]) for name in "st"] == [
+    assert [(it.r2, it.kb) for it in project.specifications.values()] == [
         (0.01, 500),
         (0.001, 500),
     ]
 
 
+@pytest.mark.slow
 def test_a_faulty_configuration_stops_snakemake_before_any_job(load, tmp_path):
     load()
     assert "`clmp`" in snakemake(tmp_path, "--config", "clmp=1", ok=False)

@@ -1,9 +1,10 @@
 """Quick checks of every kind of input but a GWAS. Each raises an InputError if it fails."""
 
+import os
 import re
 import tarfile
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -14,11 +15,8 @@ from mrflow.files.archives import is_archive, read_chunks, read_members
 from mrflow.files.panel_paths import archived_set, plink_set, plink_suffix
 from mrflow.files.text import text_blocks
 from mrflow.instruments.ready import open_ready, read_columns, read_one_ready
-from mrflow.instruments.trait_regions import read_regions
 from mrflow.panel.ld_scores import read_ld_scores
 from mrflow.panel.readers import pvar_rows, read_pgen, read_plink, read_vcf
-from mrflow.paper.printed import read_earlier_studies, read_printed
-from mrflow.sumstats.parse import open_variant_file
 from mrflow.sumstats.source import Undecided
 
 _REACH_BYTES = 128 << 20
@@ -54,7 +52,7 @@ _BED_HEADER_BYTES = 3
 
 def check_panel(files: Sequence[Path], entry: PanelEntry) -> None:
     samples = Path(entry["samples"]).expanduser() if "samples" in entry else None
-    if samples and not samples.is_file():  # That is a problem of its own.
+    if samples and not os.path.isfile(samples):  # noqa: PTH113  Its own check reports it.
         samples = None
     lists = [file for file in files if file.suffix in (".bim", ".pvar", ".zst")]
     is_small = sum(file.stat().st_size for file in lists) < _SMALL_BYTES
@@ -119,36 +117,24 @@ def check_ready(path: Path, exposures: Sequence[str]) -> None:
         read_columns(open_ready(path, islice(text_blocks(path), 1)), exposures)
 
 
-def _check_samples(path: Path) -> None:
-    """The check of the panel compares its people with those of this file."""
+def check_samples(path: Path) -> None:
+    """Only require a file, since the check of the panel reads it."""
     if not path.is_file():
         raise InputError(path, "is no file", "Give a file with one ID a line.")
 
 
-def _check_chain(path: Path) -> None:
+def check_chain(path: Path) -> None:
     if not re.search(rb"(?m)^\s*chain(\s+\S+){11}", next(text_blocks(path), b"")):
         raise InputError(path, "is not a chain file", "Give one in the UCSC chain format.")
 
 
-def _check_ld_scores(path: Path) -> None:
+def check_ld_scores(path: Path) -> None:
     files = list(path.glob("*.l2.*")) if path.is_dir() else [path]
     if sum(file.stat().st_size for file in files) > _SMALL_SCORES_BYTES:
         raise Undecided(path, "is too large for a quick look", "A run will read it.")
     read_ld_scores(path)
 
 
-def _check_deposit(path: Path) -> None:
+def check_deposit(path: Path) -> None:
     if not next(read_chunks(path), b"").startswith(b"RD"):
         raise InputError(path, "is no R data file", "Fetch it again.")
-
-
-CHECKS: dict[str, Callable[[Path], object]] = {
-    "rsids": open_variant_file,
-    "regions": read_regions,
-    "samples": _check_samples,
-    "chain": _check_chain,
-    "ld_scores": _check_ld_scores,
-    "deposit": _check_deposit,
-    "printed values": lambda path: read_printed([path]),
-    "earlier studies": read_earlier_studies,
-}

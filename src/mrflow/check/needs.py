@@ -1,27 +1,49 @@
 """Every input that the default target needs, and the studies that need it."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from mrflow.entries import FileEntry, PanelEntry
 from mrflow.paper import catalogue
 from mrflow.project.configuration import DEFAULT_PANEL, Configuration
-from mrflow.project.design import Row, is_multivariable
+from mrflow.project.design import Row, has_file_for_each, is_multivariable
 
 E = TypeVar("E", bound=FileEntry)
 
+
+class InputKind(Enum):
+    """What an input is, which decides how it is checked."""
+
+    GWAS = auto()
+    FILE_FOR_EACH_TRAIT = auto()
+    RSIDS = auto()
+    REGIONS = auto()
+    READY_TABLE = auto()
+    PANEL = auto()
+    SAMPLES = auto()
+    CHAIN = auto()
+    LD_SCORES = auto()
+    DEPOSIT = auto()
+    PRINTED_VALUES = auto()
+    EARLIER_STUDIES = auto()
+
+
 _PAPER_FILES = {
-    "printed-values.tsv": "printed values",
-    "printed-summaries.tsv": "printed values",
-    "earlier-studies.tsv": "earlier studies",
+    "printed-values.tsv": InputKind.PRINTED_VALUES,
+    "printed-summaries.tsv": InputKind.PRINTED_VALUES,
+    "earlier-studies.tsv": InputKind.EARLIER_STUDIES,
 }
 
 
 @dataclass
 class Need(Generic[E]):
-    kind: str
+    """One input, with what its check must know of the studies that read it."""
+
+    kind: InputKind
     title: str  # Messages call it this.
     entry: E
     is_used: bool = True
@@ -34,11 +56,11 @@ class Need(Generic[E]):
 
 def needs_of(found: Configuration) -> list[Need]:
     """Return the needs, passing over whatever is faulty or undefined in the configuration."""
-    needs: dict[tuple[str, str], Need] = {}
+    needs: dict[tuple[InputKind, str], Need] = {}
 
     def merged(need: Need) -> Need:
-        # Datasets that share a variant file need it once.
-        is_file = need.kind in ("rsids", "ready")
+        # A variant file or a ready table that several entries name is checked once.
+        is_file = need.kind in (InputKind.RSIDS, InputKind.READY_TABLE)
         identity = repr((need.entry, need.exposures)) if is_file else need.title
         return needs.setdefault((need.kind, identity), need)
 
@@ -58,11 +80,13 @@ def needs_of(found: Configuration) -> list[Need]:
 
 def _of_study(found: Configuration, study: Row) -> Iterator[Need]:
     if study.published in found.deposits:
-        yield Need("deposit", f"deposit '{study.published}'", found.deposits[study.published])
+        yield Need(
+            InputKind.DEPOSIT, f"deposit '{study.published}'", found.deposits[study.published]
+        )
     if study.instruments:
         exposures = study.exposures if is_multivariable(study) else []
         title = f"instruments '{study.instruments}'"
-        yield Need("ready", title, {"path": study.instruments}, exposures=exposures)
+        yield Need(InputKind.READY_TABLE, title, {"path": study.instruments}, exposures=exposures)
     panel = _panel(found, study.panel or DEFAULT_PANEL) if study.datasets else None
     for name in filter(found.datasets.__contains__, study.datasets):
         dataset, *others = _of_dataset(found, name)
@@ -72,37 +96,42 @@ def _of_study(found: Configuration, study: Row) -> Iterator[Need]:
             dataset.panel_builds.add(panel.entry["build"])
             key = f"{dataset.entry.get('build')}_to_{panel.entry['build']}"
             if key in found.settings["chains"] and found.is_sound("chains", key):
-                yield Need("chain", f"chain {key}", found.settings["chains"][key])
+                yield Need(InputKind.CHAIN, f"chain {key}", found.settings["chains"][key])
         yield from (dataset, *others)
     if panel:
         yield panel
         if "samples" in panel.entry:
-            yield Need("samples", f"samples of {panel.title}", {"path": panel.entry["samples"]})
+            yield Need(
+                InputKind.SAMPLES, f"samples of {panel.title}", {"path": panel.entry["samples"]}
+            )
 
 
 def _of_dataset(found: Configuration, name: str) -> Iterator[Need]:
     entry = found.datasets[name]
-    yield Need("dataset", f"dataset '{name}'", entry)
+    kind = InputKind.FILE_FOR_EACH_TRAIT if has_file_for_each(entry) else InputKind.GWAS
+    yield Need(kind, f"dataset '{name}'", entry)
     if "regions" in entry:
-        yield Need("regions", f"regions of dataset '{name}'", {"path": entry["regions"]})
+        yield Need(InputKind.REGIONS, f"regions of dataset '{name}'", {"path": entry["regions"]})
     if "rsids" in entry:
-        yield Need("rsids", f"rsids of dataset '{name}'", entry["rsids"])
+        yield Need(InputKind.RSIDS, f"rsids of dataset '{name}'", entry["rsids"])
 
 
 def _panel(found: Configuration, name: str) -> Need[PanelEntry] | None:
     if name in found.settings["panels"]:
-        return Need("panel", f"panel '{name}'", found.settings["panels"][name])
+        return Need(InputKind.PANEL, f"panel '{name}'", found.settings["panels"][name])
     if name == DEFAULT_PANEL and found.is_sound("panel"):
-        return Need("panel", "the panel", found.settings["panel"])
+        return Need(InputKind.PANEL, "the panel", found.settings["panel"])
     return None
 
 
 def _of_summaries(found: Configuration) -> Iterator[Need]:
     settings = found.settings
     if settings["ld_scores"] and any(study.datasets for study in found.studies.values()):
-        yield Need("ld_scores", "LD scores, for the test of sample overlap", settings["ld_scores"])
+        yield Need(
+            InputKind.LD_SCORES, "LD scores, for the test of sample overlap", settings["ld_scores"]
+        )
     if settings["paper"] and not found.studies.keys().isdisjoint(catalogue.STUDIES):
         folder = Path(settings["paper"]).expanduser()
-        if folder.is_dir():  # Otherwise its deposits.yaml has been missed already.
+        if os.path.isdir(folder):  # noqa: PTH112  Otherwise its deposits.yaml was reported.
             for name, kind in _PAPER_FILES.items():
                 yield Need(kind, "the paper's tables", {"path": str(folder / name)})

@@ -7,32 +7,36 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, assert_never
 
 import yaml
 
-from mrflow.check.files import CHECKS, check_panel, check_ready
+from mrflow.check import files
 from mrflow.check.findings import Findings, counted, with_cost
 from mrflow.check.gwas import check_gwas
-from mrflow.check.needs import Need, needs_of
+from mrflow.check.needs import InputKind, Need, needs_of
 from mrflow.download.downloader import Downloader, unreachable
 from mrflow.download.retry import PATIENCE
 from mrflow.download.source import Source
 from mrflow.errors import InputError, MrflowError
 from mrflow.files.panel_paths import panel_files
-from mrflow.files.paths import is_file_or_raise
+from mrflow.files.paths import is_file_or_raise, is_folder_or_raise, unreadable
 from mrflow.files.patterns import files_by_trait, is_pattern
+from mrflow.instruments.trait_regions import read_regions
+from mrflow.paper.printed import read_earlier_studies, read_printed
 from mrflow.planning.plan import Plan
 from mrflow.project.configuration import Configuration, read_configuration
-from mrflow.project.design import has_file_for_each, member_entry
+from mrflow.project.design import member_entry
 from mrflow.project.project import Project
 from mrflow.project.schema import yaml_error
+from mrflow.sumstats.parse import open_variant_file
 from mrflow.sumstats.source import Undecided
 
 _FILE = Path("config/config.yaml")
 
 
 def read_settings() -> dict[str, Any]:
+    """Read config.yaml as Snakemake does: as JSON if it can be, and otherwise as YAML."""
     try:
         text = _FILE.read_text("utf-8")
     except FileNotFoundError:
@@ -64,6 +68,8 @@ _SECONDS_OF_FAILURE = 15
 
 
 class Downloads:
+    """Finds the downloads that are here already, and asks for the addresses of the others."""
+
     def __init__(self, found: Configuration) -> None:
         self._sources = Project.of(found).sources
         self._knows_catalog = found.is_sound("download", "catalog")
@@ -104,7 +110,8 @@ class Downloads:
 
 
 def check_project(folder: Path, *, offline: bool = False) -> Findings:
-    if not folder.is_dir():
+    """Return every problem that can be found quickly. Nothing in `folder` is changed."""
+    if not is_folder_or_raise(folder):
         raise InputError(folder, "is no folder", "Name the folder that holds config/config.yaml.")
     with chdir(folder):  # The configuration's paths start there.
         try:
@@ -129,6 +136,8 @@ def _planning_problems(found: Configuration) -> list[str]:
         Plan(Project.of(found)).open_ledger().edited_results()
     except InputError as error:
         return [str(error)]
+    except OSError as error:
+        return [str(unreadable(Path(error.filename or "results"), error))]
     return []
 
 
@@ -162,22 +171,41 @@ def _check_inputs(found: Configuration, findings: Findings, *, offline: bool) ->
 
 
 def _check_file(need: Need, path: Path, findings: Findings) -> None:
-    if need.kind == "panel":
-        check_panel(panel_files(str(path)) if "path" in need.entry else [path], need.entry)
-    elif need.kind == "dataset" and has_file_for_each(need.entry):
-        _check_members(need, path, findings)
-    elif not (need.kind == "dataset" and is_pattern(str(path))) and not _exists(path):
+    match need.kind:
+        case InputKind.GWAS:
+            check_gwas(path if is_pattern(str(path)) else _existing(path), need, findings)
+        case InputKind.FILE_FOR_EACH_TRAIT:
+            _check_members(need, path, findings)
+        case InputKind.RSIDS:
+            open_variant_file(_existing(path))
+        case InputKind.REGIONS:
+            read_regions(_existing(path))
+        case InputKind.READY_TABLE:
+            files.check_ready(_existing(path), need.exposures)
+        case InputKind.PANEL:
+            files.check_panel(
+                panel_files(str(path)) if "path" in need.entry else [path], need.entry
+            )
+        case InputKind.SAMPLES:
+            files.check_samples(_existing(path))
+        case InputKind.CHAIN:
+            files.check_chain(_existing(path))
+        case InputKind.LD_SCORES:
+            files.check_ld_scores(_existing(path))
+        case InputKind.DEPOSIT:
+            files.check_deposit(_existing(path))
+        case InputKind.PRINTED_VALUES:
+            read_printed([_existing(path)])
+        case InputKind.EARLIER_STUDIES:
+            read_earlier_studies(_existing(path))
+        case _:
+            assert_never(need.kind)
+
+
+def _existing(path: Path) -> Path:
+    if not (is_file_or_raise(path) or path.is_dir()):
         raise InputError(path, "does not exist", "Give its path from the project's folder.")
-    elif need.kind == "dataset":
-        check_gwas(path, need, findings)
-    elif need.kind == "ready":
-        check_ready(path, need.exposures)
-    else:
-        CHECKS[need.kind](path)
-
-
-def _exists(path: Path) -> bool:
-    return is_file_or_raise(path) or path.is_dir()
+    return path
 
 
 def _check_members(family: Need, pattern: Path, findings: Findings) -> None:

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from mrflow.entries import DatasetEntry, DepositEntry, Settings
 from mrflow.errors import InputError
+from mrflow.files.paths import is_folder_or_raise
 from mrflow.files.versions import require_known_format
 from mrflow.project.design import (
     Defined,
@@ -86,15 +87,23 @@ def _read_settings(config: Mapping[str, Any]) -> Configuration:
     if faults:
         found.faulty_settings = {keys[:2] if keys[0] in _GROUPS else keys[:1] for keys, _ in faults}
         settings = validated(_sound_part(settings, found), "config", SETTINGS_FILE)
-    if settings["mirror"] and not Path(settings["mirror"]).expanduser().is_dir():
-        cause = f"`mirror` is '{settings['mirror']}', which is no folder"
-        remedy = "Give its path from the project's folder."
-        found.problems.append(InputError(SETTINGS_FILE, cause, remedy))
+    if settings["mirror"] and (problem := _mirror_problem(settings["mirror"])):
+        found.problems.append(problem)
         settings["mirror"] = None
     for key, cause in region_faults(settings):
         found.problems.append(InputError(SETTINGS_FILE, f"in `{key}`, {cause}", REGION_FORM))
     found.settings = cast(Settings, settings)
     return found
+
+
+def _mirror_problem(mirror: str) -> InputError | None:
+    try:
+        if is_folder_or_raise(Path(mirror).expanduser()):
+            return None
+    except InputError as error:
+        return error
+    cause = f"`mirror` is '{mirror}', which is no folder"
+    return InputError(SETTINGS_FILE, cause, "Give its path from the project's folder.")
 
 
 def _sound_part(settings: Mapping[str, Any], found: Configuration) -> dict[str, Any]:

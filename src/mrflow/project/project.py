@@ -1,5 +1,6 @@
 """A project's checked configuration, and the specification and presentation of each row."""
 
+import os
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -160,7 +161,8 @@ class Project:
         if "build" in entry or is_family(entry):
             return False
         if "path" in entry:
-            return meta_file(Path(entry["path"]).expanduser()).is_file()
+            metadata = meta_file(Path(entry["path"]).expanduser())
+            return os.path.isfile(metadata)  # noqa: PTH113  Path raises if it is out of reach.
         return "url" not in entry
 
     # Downloads
