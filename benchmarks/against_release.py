@@ -1,6 +1,6 @@
 """The processor time of a further small study with its figures, beside an earlier release's.
 
-git clone . RELEASE && git -C RELEASE checkout 339941d
+git clone . RELEASE && git -C RELEASE checkout 825ad38    # Release 1.1, or 339941d for 1.0
 python benchmarks/against_release.py DIR RELEASE [--repeats 2]
 """
 

@@ -22,11 +22,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 import pysam
-from mrflow.analysis.sets import effects_of
-from mrflow.instruments.recipe import Recipe
 from scipy.special import log_ndtr
 
-from mrflow.analysis.correction import correct_study
+from mrflow.analysis.correction import correct_for_overlap
+from mrflow.analysis.data import GwasData, effects_of
 from mrflow.estimators.ivw import ivw
 from mrflow.estimators.linked import ivw_correlated
 from mrflow.instruments.select import select_instruments
@@ -34,6 +33,7 @@ from mrflow.instruments.sources import Sources
 from mrflow.panel.genotypes import standardised
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
+from mrflow.specification import Specification
 from mrflow.sumstats.store import HeldGwas
 from mrflow.sumstats.summary import Summary, Tally
 
@@ -51,7 +51,8 @@ def panel_of(vcf: Path, people: list[str], folder: Path) -> Panel:
 
 
 def held(variants: pl.DataFrame, z: np.ndarray, n: int) -> HeldGwas:
-    se = 1 / np.sqrt(2 * variants["eaf"] * (1 - variants["eaf"]) * n).to_numpy()
+    eaf = variants["eaf"].to_numpy()
+    se = 1 / np.sqrt(2 * eaf * (1 - eaf) * n)
     mlog10p = -(log_ndtr(-np.abs(z)) + math.log(2)) / math.log(10)
     rows = variants.with_columns(beta=z * se, se=se, mlog10p=mlog10p, n=float(n))
     return HeldGwas(rows, Summary("", "plain", {}, "GRCh37", None, None, Tally(rows.height)))
@@ -90,11 +91,11 @@ def one_region(
     y = effect * math.sqrt(N_OUTCOME / N_EXPOSURE) * signal + y_error
     sources = sources.with_gwas("y", held(variants, y, N_OUTCOME))
     for r2, min_maf in product((0.1, 0.3, 0.8), (0.01, 0.05)):
-        recipe = Recipe(None, "x", "y", r2=r2, min_maf=min_maf)
-        selection = select_instruments(recipe, sources)
+        specification = Specification(("x",), "y", r2=r2, min_maf=min_maf)
+        selection = select_instruments(specification, sources)
         if not (effects := effects_of(selection.instruments)).size:
             continue
-        corrected = correct_study(recipe, sources, selection, None).estimate
+        corrected = correct_for_overlap(specification, GwasData(sources), selection).estimate
         fits = {
             "ivw": ivw(effects),
             "ivw_correlated": ivw_correlated(effects, selection.loci or ()),

@@ -28,7 +28,7 @@ def step(name: str) -> Callable[[Path], Cost]:
 
 
 def new_study(folder: Path, settings: str = "") -> Cost:
-    """In a new project, so the panel is parsed too."""
+    """Run a study in a new project, so that the panel is parsed too."""
     project = folder / "project"
     shutil.rmtree(project, ignore_errors=True)
     init_project(project, paper=False)

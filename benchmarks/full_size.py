@@ -6,12 +6,16 @@ It needs about 25 GB in DIR. The files are served from a mirror, so no download 
 """
 
 import argparse
+import csv
 import json
 import re
+import subprocess
+import sys
 import threading
 import time
 from collections import defaultdict
 from contextlib import chdir, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
@@ -24,6 +28,8 @@ from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
 from mrflow.project.project import Project
 from mrflow.project.shipped import init_project
+from mrflow.schemas import ESTIMATES
+from mrflow.terms import RAPS
 
 UK_BIOBANK_ROWS = 13_791_467
 ROWS = {
@@ -41,13 +47,15 @@ ROWS = {
 
 
 def prepare(folder: Path, scale: float) -> Project:
-    """A project of the paper's studies, whose checksums are removed."""
+    """Write a project of the paper's studies, without checksums, and its simulated mirror."""
     if not (folder / "Snakefile").exists():
         init_project(folder, paper=True)
         for file in (folder / "config/config.yaml", folder / "config/datasets.yaml"):
             file.write_text(re.sub(r"(?m)^ +(sha256|md5):.*\n", "", file.read_text()))
-        with (folder / "config/config.yaml").open("a") as file:
-            file.write("mirror: mirror\npanel: {url: http://localhost/1kg.v3.tgz, member: EUR}\n")
+        with (folder / "config/config.yaml").open("a") as settings:
+            settings.write(
+                "mirror: mirror\npanel: {url: http://localhost/1kg.v3.tgz, member: EUR}\n"
+            )
     (folder / "mirror").mkdir(exist_ok=True)
     with chdir(folder):
         project = Project.load(yaml.safe_load(Path("config/config.yaml").read_text()))
@@ -59,30 +67,53 @@ def prepare(folder: Path, scale: float) -> Project:
     return project
 
 
-def watch(jobs: dict[tuple[str, int], list[float]], done: threading.Event) -> None:
-    """Keep each job's running time and peak resident memory."""
+@dataclass
+class Watched:
+    """One job's process, as it was last seen."""
+
+    started: float
+    seconds: float = 0.0
+    gigabytes: float = 0.0
+    log: Path | None = None
+
+
+def watch(jobs: dict[int, Watched], done: threading.Event) -> None:
+    """Keep each job's running time, peak resident memory and log, by its process ID."""
     while not done.wait(0.05):
         for process in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error, OSError, TypeError):
-                if rule := re.fullmatch(
-                    r".*/scripts/tmp\w+\.(\w+)\.py", " ".join(process.cmdline()[1:2])
-                ):
-                    peak = re.search(
-                        r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text()
-                    )
-                    started = jobs.setdefault((rule[1], process.pid), [time.monotonic(), 0, 0])
-                    started[1:] = time.monotonic() - started[0], int(peak[1]) * 1024 / 1e9
+            with suppress(psutil.Error, OSError):
+                if re.fullmatch(r".*/scripts/tmp\w+\.\w+\.py", "".join(process.cmdline()[1:2])):
+                    update(jobs.setdefault(process.pid, Watched(time.monotonic())), process)
+
+
+def update(job: Watched, process: psutil.Process) -> None:
+    job.seconds = time.monotonic() - job.started
+    if peak := re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
+        job.gigabytes = int(peak[1]) * 1024 / 1e9
+    if job.log is None:
+        files = (Path(file.path) for file in process.open_files())
+        job.log = next((file for file in files if file.suffix == ".log"), None)
+
+
+def rules_by_log(folder: Path) -> dict[Path | None, str]:
+    """Ask Snakemake which rule wrote each log. A script does not tell, since rules share them."""
+    command = sys.executable, "-m", "snakemake", "--summary", "gwas"
+    summary = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    rows = csv.DictReader(summary.stdout.splitlines(), delimiter="\t")
+    return {(folder / row["log-file(s)"]).resolve(): row["rule"] for row in rows}
 
 
 def report(folder: Path, project: Project) -> None:
-    jobs: dict = {}
+    jobs: dict[int, Watched] = {}
     done = threading.Event()
-    threading.Thread(target=watch, args=(jobs, done), daemon=True).start()
+    watcher = threading.Thread(target=watch, args=(jobs, done), daemon=True)
+    watcher.start()
     cost = snakemake(folder, "gwas")
     done.set()
-    by_rule = defaultdict(list)
-    for (rule, _), (_, seconds, gigabytes) in jobs.items():
-        by_rule[rule].append((seconds, gigabytes))
+    watcher.join()
+    rules, by_rule = rules_by_log(folder), defaultdict(list)
+    for job in jobs.values():
+        by_rule[rules.get(job.log, "(too brief to tell)")].append((job.seconds, job.gigabytes))
     print("rule\tjobs\ttotal_seconds\tlongest_seconds\tpeak_gb")
     for rule, costs in by_rule.items():
         seconds, gigabytes = zip(*costs, strict=True)
@@ -93,10 +124,9 @@ def report(folder: Path, project: Project) -> None:
     }
     print(f"{cost.seconds:.0f} s, peak {cost.gigabytes:.2f} GB, disk in GB {json.dumps(disk)}")
 
-    truth, fits = true_effects(project), read_tsv(folder / "results/gwas/estimates.tsv")
-    fits = fits.filter(instruments="all", method="raps_shrinkage_overdispersed_huber").drop_nulls(
-        "beta"
-    )
+    truth = true_effects(project)
+    fits = read_tsv(folder / "results/gwas/estimates.tsv", ESTIMATES)
+    fits = fits.filter(instruments="all", method=RAPS).drop_nulls("beta")
     errors = [
         abs(beta - truth[study]) / se
         for study, beta, se in fits.select("study", "beta", "se").rows()

@@ -9,23 +9,22 @@ from pathlib import Path
 
 from measure import measure
 
-from mrflow.runtime import start_job
+from mrflow.runtime import set_up_process
 
 
 def study(folder: Path, size: int) -> None:
     """A fifth of the instruments are significant, so that every estimator has work."""
     folder.mkdir(parents=True, exist_ok=True)
-    start_job(str(folder / "log"), 1)
+    set_up_process(str(folder / "log"), 1)
 
     import numpy as np
     import polars as pl
-    from mrflow.analysis.results import StudyResults, about_lone_table
-    from mrflow.analysis.study import analyse_ready, write_study
 
+    from mrflow.analysis.pipeline import analyse
     from mrflow.instruments.ready import read_one_ready
-    from mrflow.report.figures.drawings import save_drawings, study_drawings
-    from mrflow.report.figures.study import diagnostics_figure, sensitivity_figure
-    from mrflow.report.figures.style import save
+    from mrflow.report.figures.rows import save_figures
+    from mrflow.report.study import Study
+    from mrflow.specification import Origin, Presentation, Specification
 
     rng = np.random.default_rng(1)
     sx, sy = rng.uniform(0.004, 0.008, size), rng.uniform(0.008, 0.02, size)
@@ -44,11 +43,8 @@ def study(folder: Path, size: int) -> None:
     ).with_columns(snp=pl.format("rs{}", pl.int_range(1, pl.len() + 1)))
     instruments.write_csv(folder / "ready.csv")
     selection = read_one_ready(folder / "ready.csv")
-    write_study(folder, analyse_ready("s", selection, None, {"resamples": 1000, "seed": 1}))
-    results = StudyResults(folder, about_lone_table(label=f"{size:,} instruments"))
-    save_drawings(study_drawings(results), folder, simulated=True)
-    save([diagnostics_figure([results])], folder / "diagnostics", simulated=True, dpi=200)
-    save([sensitivity_figure(results)], folder / "sensitivity", simulated=True, dpi=200)
+    analyse("s", Specification(origin=Origin.TABLE), selection).save(folder)
+    save_figures(Study(folder, Presentation(f"{size:,} instruments")), folder, is_simulated=True)
 
 
 def compare(folder: Path, sizes: list[int]) -> None:

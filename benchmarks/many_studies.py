@@ -18,7 +18,7 @@ EXPOSURES, OUTCOMES, VARIANTS, FURTHER = 10, 30, 2000, 10
 
 
 def rows(start: int, stop: int) -> str:
-    """Two selections of each exposure against each outcome."""
+    """Return rows of a design that tries each exposure on each outcome, with two selections."""
     pairs = list(product(range(2), range(OUTCOMES), range(EXPOSURES)))[start:stop]
     return "".join(
         f"x{x}_y{y}_{turn}\ts{(x + turn) % EXPOSURES}\tx{x}\ty{y}\n" for turn, y, x in pairs

@@ -16,7 +16,7 @@ class Cost(NamedTuple):
 
 
 def measure(*command: object, cwd: Path | None = None, env: dict[str, str] | None = None) -> Cost:
-    """Through a small process, since a child's peak memory starts at that of its parent."""
+    """Run it through a small process, since a child's peak memory starts at its parent's."""
     done = subprocess.run(
         [sys.executable, __file__, *map(str, command)],
         cwd=cwd,

@@ -21,15 +21,15 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from mrflow.analysis.results import about_lone_table
-from mrflow.instruments.recipe import Recipe
-from mrflow.multivariable.study import analyse_gwas
 from overlap_world import LARGE_SD, LOCI, SMALL_SD, World
 
 import mrflow
+from mrflow.analysis.data import GwasData
+from mrflow.analysis.pipeline import analyse
 from mrflow.estimators.model import Effects
 from mrflow.estimators.presso import presso
 from mrflow.instruments.sources import Sources
+from mrflow.specification import Specification
 from mrflow.sumstats.store import StoredGwas
 
 MEDIATION, DIRECT = 0.5, {"upstream": 0.0, "mediator": 0.4}
@@ -83,11 +83,12 @@ def world(genotypes: Path, scratch: str) -> MediatedWorld:
 def replicate(genotypes: Path, scratch: str, design: Design, number: int) -> pl.DataFrame:
     here = world(genotypes, scratch)
     gwas = here.mediated(design, np.random.default_rng([DESIGNS.index(design), number]))
-    recipe = Recipe(",".join(NAMES[:2]) if design.selects else None, ",".join(DIRECT), "outcome")
-    about = about_lone_table(error_correlation=None, ready=False)
-    scores = here.scores if design.measures else None
-    tables = analyse_gwas("s", recipe, Sources(gwas, here.panel), scores, about)
-    return tables["multivariable"].filter(instruments="all", method="raps")
+    selections = NAMES[:2] if design.selects else ()
+    specification = Specification(
+        tuple(DIRECT), selections=selections, measures_overlap=design.measures
+    )
+    data = GwasData(Sources(gwas, here.panel), here.scores if design.measures else None)
+    return analyse("s", specification, data).estimates().filter(instruments="all", method="raps")
 
 
 def summary(design: Design, fits: pl.DataFrame) -> pl.DataFrame:
@@ -102,7 +103,7 @@ def summary(design: Design, fits: pl.DataFrame) -> pl.DataFrame:
 
 
 def timings() -> None:
-    """The slowest of five data sets."""
+    """Print the time of each method on the slowest of five data sets."""
     seconds: dict[str, list[float]] = {}
     for rng in map(np.random.default_rng, range(5)):
         true, sx = rng.normal(0, 0.02, (2000, 3)), rng.uniform(0.004, 0.008, (2000, 3))

@@ -21,17 +21,17 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
-from mrflow.analysis.sets import effects_of
-from mrflow.instruments.recipe import Recipe
 from overlap_page import write_page
 from overlap_world import Scenario, World
 
-from mrflow.analysis.correction import correct_study
+from mrflow.analysis.correction import correct_for_overlap
+from mrflow.analysis.data import GwasData, effects_of
 from mrflow.estimators.corrected import raps_correlated
 from mrflow.estimators.model import Effects, Estimate
 from mrflow.estimators.raps import RapsFamily
 from mrflow.instruments.select import select_instruments
 from mrflow.instruments.sources import Sources
+from mrflow.specification import Specification
 
 ALL, TWO = (0.5, 0.3, 0.3), (1, 0.4, 0.4)
 MAIN = (
@@ -80,15 +80,17 @@ def row_of(truth: float, paper: Estimate, corrected: Estimate, *, warned: bool) 
 def whole_gwas(genotypes: Path, scratch: str, scenario: Scenario, replicate: int) -> dict:
     own = world(genotypes, scenario.world, scratch)
     sources = Sources(own.simulate(scenario, generator(scenario.name, replicate)), own.panel)
-    recipe = Recipe(None if scenario.two_gwas else "selection", "exposure", "outcome")
-    selection = select_instruments(recipe, sources)
+    selections = () if scenario.two_gwas else ("selection",)
+    specification = Specification(selections=selections, seed=replicate)
+    selection = select_instruments(specification, sources)
     paper = RapsFamily(effects_of(selection.instruments)).fit(weights="shrinkage")
-    found = correct_study(recipe, sources, selection, own.scores, seed=replicate)
-    return row_of(scenario.beta, paper, found.estimate, warned=found.overlap["doubt"].count() > 0)
+    found = correct_for_overlap(specification, GwasData(sources, own.scores), selection)
+    is_doubted = any(overlap.doubt is not None for overlap in found.overlaps)
+    return row_of(scenario.beta, paper, found.estimate, warned=is_doubted)
 
 
 def few_instruments(count: int, replicate: int) -> dict:
-    """Strong instruments, with pleiotropy of twice the outcome's standard error."""
+    """The instruments are strong, with pleiotropy of twice the outcome's standard error."""
     rng = generator(f"{count} instruments", replicate)
     sx, sy = rng.uniform(0.5, 1.5, (2, count))
     exposure = sx * rng.uniform(6, 15, count)

@@ -24,7 +24,7 @@ def write_page(replicates: pl.DataFrame, folder: Path) -> None:
     table = _HEADER + "".join(map(_line, summary.rows(named=True)))
     (folder / "overlap.md").write_text(table)
     print(table)
-    style.save([_figure(summary)], folder / "overlap", simulated=True, dpi=130)
+    style.save([_figure(summary)], folder / "overlap", is_simulated=True, dpi=130)
 
 
 def _summary(replicates: pl.DataFrame) -> pl.DataFrame:

@@ -68,7 +68,7 @@ class World:
         self._template = self._parsed(variants.filter(self.common.ravel()))
 
     def simulate(self, scenario: Scenario, rng: np.random.Generator) -> dict[str, StoredGwas]:
-        """New effects and new errors."""
+        """Return the GWAS of each role, with new effects and new errors."""
         blocks = len(self.unit)
         sd = np.where(rng.random(blocks) < LOCI / blocks, LARGE_SD, SMALL_SD)
         effects = rng.normal(0, sd)
@@ -101,7 +101,7 @@ class World:
     def _errors(
         self, scenario: Scenario, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For each variant: the error of z in each GWAS, and the share of people who have it."""
+        """Return each variant's error of z in each GWAS, and the share of people who have it."""
 
         def with_ld(correlations: np.ndarray) -> np.ndarray:
             sx, sy, xy = correlations
@@ -135,7 +135,7 @@ class World:
         return StoredGwas(self.folder / role)
 
     def _blocks(self, genotypes: Path, kind: str) -> np.ndarray:
-        """Genotype codes, by block, variant and person."""
+        """Return genotype codes, by block, variant and person."""
         source = "eur_chr20.vcf.gz" if kind == "dense" else "eur_chr17-22"
         files = self.folder / "real.variants", self.folder / "real.genotypes"
         parse_panel(panel_files(str(genotypes / source)), *files)
@@ -180,7 +180,7 @@ class World:
         return Panel(*files)
 
     def _parsed(self, variants: pl.DataFrame) -> tuple[pl.DataFrame, dict]:
-        """One GWAS as the reader stores it. Each replicate replaces its statistics."""
+        """Return one GWAS as the reader stores it. Each replicate replaces its statistics."""
         beta = np.resize([0.01, -0.01], variants.height)
         table = variants.drop("cm").with_columns(
             eaf=self.frequency, beta=beta, se=0.01, p=0.3173, n=N

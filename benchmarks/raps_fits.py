@@ -13,17 +13,18 @@ import time
 from itertools import product
 from pathlib import Path
 
-from mrflow.analysis.sets import effects_of, instrument_sets
-
+from mrflow.analysis.data import effects_of
 from mrflow.estimators.raps import WEIGHTS, RapsFamily
-from mrflow.instruments.selection import read_instruments
+from mrflow.files.tsv import read_tsv
+from mrflow.instruments.selection import instrument_sets
+from mrflow.schemas import INSTRUMENTS
 
 if __name__ == "__main__":
     files = sorted(Path("results/published/studies").glob("*/instruments.tsv"))
     sets = [
         effects_of(rows)
         for file in files
-        for rows in instrument_sets(read_instruments(file)).values()
+        for rows in instrument_sets(read_tsv(file, INSTRUMENTS)).values()
     ]
     for label in ("with loading the compiled kernels", "again", "again"):
         start = time.perf_counter()

@@ -20,6 +20,7 @@ from mrflow.demo.layouts import write_table
 from mrflow.demo.reference import write_plink
 from mrflow.files.tsv import read_tsv
 from mrflow.project.shipped import init_project
+from mrflow.schemas import MEMBERS
 
 PROTEINS, CIS_VARIANTS, TRUE_SHARE = 2000, 3000, 0.1
 OUTCOMES = 6
@@ -78,7 +79,7 @@ def proteins(folder: Path) -> None:
         "disease: {path: ../disease.txt.gz}\n"
     )
     cost = snakemake(project := new_project(folder, "cis", datasets, "cis,,proteins,disease"))
-    members = read_tsv(project / "results/gwas/screen.tsv")
+    members = read_tsv(project / "results/gwas/screen.tsv", MEMBERS)
     members = members.join(pl.read_csv(folder / "truth.csv"), on="exposure")
     found, true = members.filter(pl.col("q") < 0.05), (members["effect"] != 0).sum()
     false = (found["effect"] == 0).sum()

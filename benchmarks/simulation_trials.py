@@ -10,21 +10,22 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from mrflow.analysis.sets import effects_of, instrument_sets
 
+from mrflow.analysis.data import effects_of
 from mrflow.estimators.egger import egger_simex
 from mrflow.estimators.model import Floats
-from mrflow.files.tsv import format_tsv
-from mrflow.instruments.selection import read_instruments
+from mrflow.files.tsv import format_tsv, read_tsv
+from mrflow.instruments.selection import instrument_sets
 from mrflow.paper import simulation
 from mrflow.paper.simulation import summarise
+from mrflow.schemas import INSTRUMENTS
 
-INSTRUMENTS = Path("results/published/studies/ldl_cad_restricted/instruments.tsv")
+SOURCE = Path("results/published/studies/ldl_cad_restricted/instruments.tsv")
 REPLICATES = 500
 
 
 def one_draw(name: str, sx: Floats, sy: Floats, percentile: int) -> Floats:
-    """Of 1,000 draws of γ, that whose information about β lies at the percentile."""
+    """Of 1,000 draws of γ, return the one whose information about β lies at the percentile."""
     rng = np.random.default_rng(0)
     draws = [
         simulation.draw_strengths(simulation.SETTINGS[name], len(sx), rng) for _ in range(1000)
@@ -43,7 +44,8 @@ def trial(
     opposed: bool = False,
 ) -> pl.DataFrame:
     setting = simulation.SETTINGS[name]
-    _, _, sx, sy = effects_of(instrument_sets(read_instruments(INSTRUMENTS))[setting.instruments])
+    sets = instrument_sets(read_tsv(SOURCE, INSTRUMENTS))
+    _, _, sx, sy = effects_of(sets[setting.instruments])
     fixed = one_draw(name, sx, sy, percentile) if percentile else None
     rng, rows = np.random.default_rng(1), []
     for _ in range(REPLICATES):

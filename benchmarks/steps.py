@@ -38,7 +38,7 @@ def pandas_then_plink(folder: Path) -> None:
 
 
 def prepare(folder: Path) -> None:
-    """Untimed: what each side of the clumping comparison starts from."""
+    """Write what each side of the clumping comparison starts from. This is not timed."""
     import polars as pl
 
     from mrflow.files.panel_paths import panel_files
@@ -60,7 +60,7 @@ def mrflow_parse(folder: Path) -> None:
 
 
 def mrflow_clump(folder: Path) -> None:
-    """From the same text file as PLINK."""
+    """Start from the same text file as PLINK does."""
     from mrflow.files.tsv import write_tsv
     from mrflow.instruments.leads import lead_variants
     from mrflow.panel.store import Panel
@@ -84,7 +84,7 @@ def mrflow_ld_scores(folder: Path) -> None:
 if __name__ == "__main__":
     step, folder = sys.argv[1], Path(sys.argv[2])
     if step.startswith("mrflow"):
-        from mrflow.runtime import start_job
+        from mrflow.runtime import set_up_process
 
-        start_job(str(folder / "step.log"), threads=2)
+        set_up_process(str(folder / "step.log"), threads=2)
     globals()[step](folder)
