@@ -61,7 +61,7 @@ include: "workflow/rules/paper.smk"
 
 
 if plans_the_run():
-    LEDGER = plan().open_ledger()
+    LEDGER = exit_on_mistake(plan().open_ledger)
     exit_on_mistake(LEDGER.prepare_run)
     show_progress(plan().downloads)
 

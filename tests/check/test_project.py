@@ -1,5 +1,4 @@
 import gzip
-import os
 import shutil
 import tarfile
 from pathlib import Path
@@ -8,7 +7,7 @@ import polars as pl
 import pysam.bcftools
 import pytest
 import yaml
-from support import program, run, snakemake, study
+from support import bound_by_permissions, run, snakemake, study
 from support.server import serving
 
 from mrflow.check import files
@@ -279,17 +278,13 @@ def test_a_dangling_link_among_sound_files_is_a_problem(check, entry, panel, cos
 
 @pytest.fixture
 def check_locked(check, tmp_path):
-    """Check the project in a process that cannot enter `locked`. Root must give up that right."""
+    """Check the project in a process that cannot enter `locked`."""
 
     def call(folder, locked):
-        as_user = []
-        if os.geteuid() == 0:
-            rights = "-dac_override,-dac_read_search"
-            as_user = [program("setpriv"), f"--bounding-set={rights}", f"--inh-caps={rights}"]
         Path(locked).mkdir(parents=True, exist_ok=True)
         Path(locked).chmod(0)
         try:
-            return run(*as_user, "mrflow", "check", "--offline", folder, ok=False)
+            return run(*bound_by_permissions(), "mrflow", "check", "--offline", folder, ok=False)
         finally:
             Path(locked).chmod(0o700)
 

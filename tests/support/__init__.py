@@ -32,6 +32,14 @@ def program(name):
     return shutil.which(name)
 
 
+def bound_by_permissions():
+    """Return what must precede a command so that even root cannot enter a closed folder."""
+    if os.geteuid() != 0:
+        return []
+    rights = "-dac_override,-dac_read_search"
+    return [program("setpriv"), f"--bounding-set={rights}", f"--inh-caps={rights}"]
+
+
 def tsv(source):
     """Read with no help from mrflow."""
     source = source.encode() if isinstance(source, str) else source

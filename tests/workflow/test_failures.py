@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from support import HEADLINE, jobs_run, snakemake, tsv
+from support import HEADLINE, bound_by_permissions, jobs_run, run, snakemake, tsv
 from support.projects import load_as_module, one_study, small_project
 from support.server import serving
 
@@ -54,16 +54,20 @@ def test_as_a_module_the_rest_is_finished_and_then_only_what_failed(tmp_path):
 def test_a_file_as_the_target_still_ends_in_failure(tmp_path):
     project = small_project(
         tmp_path,
-        datasets={"page": "path: page.tsv", "gone": "path: gone.tsv"},
-        studies={"both": ("page", "gone")},
+        datasets={name: f"path: {name}.tsv" for name in ("page", "gone", "shut")},
+        studies={"both": ("page", "gone"), "locked": ("shut", "gone")},
     )
     (project / "page.tsv").write_text("<html>Not found</html>")
-    output = snakemake(project, "results/gwas/estimates.tsv", ok=False)
-    ending = output[output.index("because of 2 problems") :]
+    (project / "closed").mkdir(mode=0)
+    (project / "shut.tsv").symlink_to("closed/x.tsv")
+    targets = "results/gwas/estimates.tsv", "results/gwas/provenance.json"
+    output = run(*bound_by_permissions(), "snakemake", "-c2", *targets, cwd=project, ok=False)
+    ending = output[output.index("because of 3 problems") :]
+    assert "x.tsv: cannot be read (Permission denied)" in ending
     assert "page.tsv: is a web page, not data" in ending
     assert "gone.tsv: does not exist" in ending
     assert "is a web page" in (project / "logs/gwas/parse_gwas/page.log").read_text()
-    assert statuses(project / "results/gwas") == {"both": "failed"}
+    assert statuses(project / "results/gwas") == {"both": "failed", "locked": "failed"}
 
 
 def test_a_terminal_gets_a_bar_and_a_flag_brings_everything_back(tmp_path):

@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-import pandas as pd
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -53,7 +52,7 @@ def test_the_same_numbers_and_warnings(project, cli, study, table):
         it.removeprefix("warning: ") for it in said.splitlines() if it.startswith("warning: ")
     ] == expected
 
-    frame = pd.read_csv(project / f"{study}.tsv", sep="\t", float_precision="round_trip")
+    frame = tsv(project / f"{study}.tsv").to_pandas()
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", mrflow.MrflowWarning)
         fits = mrflow.estimate(frame, study=study)

@@ -35,6 +35,8 @@ def exit_on_mistake(function, *arguments):
         return function(*arguments)
     except MrflowError as error:
         sys.exit(f"mrflow: {error}")
+    except PermissionError as error:
+        sys.exit(f"mrflow: {error.filename}: {error.strerror}. Check its permissions.")
 
 
 PROJECT = exit_on_mistake(Project.load, config)

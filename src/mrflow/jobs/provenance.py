@@ -1,5 +1,6 @@
 """Gathering provenance.json from the records of the jobs behind a route's results."""
 
+import os
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -55,8 +56,8 @@ def _versions(records: Iterable[Record]) -> dict[str, str]:
 
 
 def _was_used(file: Path) -> bool:
-    """A download that failed was not, and nor was the empty chain of a file that needed none."""
-    return file.is_file() and file.stat().st_size > 0 and not failure_in(file)
+    """Return False for a file that could not be had, and for a chain that was not needed."""
+    return os.access(file, os.R_OK) and file.stat().st_size > 0 and not failure_in(file)
 
 
 def describe_input(file: Path, signature: str, checksums: Path) -> InputFile:
@@ -68,10 +69,7 @@ def describe_input(file: Path, signature: str, checksums: Path) -> InputFile:
         return InputFile(str(file), size, signature)
     kept = checksums / digest((file, signature))
     if not kept.exists():
-        try:
-            checksum = sha256_of(file)
-        except PermissionError:
-            return InputFile(str(file), size, "unreadable")
+        checksum = sha256_of(file)
         if signature_of(file) != signature:
             return InputFile(str(file), size, "changed")
         write_text(kept, checksum)

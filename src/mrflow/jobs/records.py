@@ -73,8 +73,11 @@ def signatures(paths: Iterable[Path]) -> dict[str, str]:
     """Return the signature of each file, or each file in a folder, and of its metadata."""
     found: dict[str, str] = {}
     for path in paths:
-        files = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
-        files += filter(Path.is_file, [meta_file(path)])
+        try:
+            files = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
+            files += filter(Path.is_file, [meta_file(path)])
+        except PermissionError:  # The job that reads it will say so.
+            files = [path]
         found |= {str(file): signature_of(file) for file in files}
     return found
 

@@ -1,5 +1,6 @@
 """A whole run: its routes, its downloads and its targets."""
 
+import os
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -72,11 +73,14 @@ class Plan:
         return [*made, *map(str, own)]
 
     def _can_declare(self, file: Path) -> bool:
-        """Snakemake would take braces for a wildcard, and refuses a file that is dated ahead."""
-        is_plain = not {"{", "}"} & set(str(file)) and (
-            file.is_absolute() or not self._graph.prefix
-        )
-        return is_plain and file.exists() and file.stat().st_mtime <= time.time()
+        """Return False for a file that would stop Snakemake.
+
+        It takes braces for a wildcard, puts the prefix before a relative path, and refuses a file
+        that is unreadable or dated ahead.
+        """
+        if {"{", "}"} & set(str(file)) or (self._graph.prefix and not file.is_absolute()):
+            return False
+        return os.access(file, os.R_OK) and file.stat().st_mtime <= time.time()
 
     def _without_prefix(self, *files: Path) -> list[str]:
         return [str(file).removeprefix(self._graph.prefix) for file in files]
