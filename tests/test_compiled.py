@@ -26,7 +26,7 @@ FIGURE = """
 from pathlib import Path
 from mrflow.report.figures import style
 
-style.save([style.grid(1, 1, row_height=1)[0]], Path("figure"), simulated=True)
+style.save([style.grid(1, 1, row_height=1)[0]], Path("figure"), is_simulated=True)
 """
 
 

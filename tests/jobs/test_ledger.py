@@ -4,10 +4,12 @@ import gzip
 import hashlib
 import json
 import shutil
+from random import Random
 
 import polars as pl
 import pytest
 from support import tsv
+from support.events import check_random_events
 from support.jobs import DATASETS, configure, new_project, run_jobs, stages, stale_jobs
 
 from mrflow.errors import InputError
@@ -38,6 +40,10 @@ def finished(tmp_path_factory):
 @pytest.fixture
 def project(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "project")
+
+
+def test_random_edits_and_accidents_end_in_the_results_of_a_first_run(tmp_path):
+    check_random_events(tmp_path, Random(1), run_jobs, rounds=8)
 
 
 def test_a_copy_of_a_finished_project_is_current(project):

@@ -73,12 +73,20 @@ def test_the_demo_is_the_same_design_on_simulated_files(paper):
         it.labels for it in real.presentations.values()
     ]
     demo, real = (jobs_behind(plan, name) for name in ("demo", "gwas"))
-    sources = {file for job in demo for file in job.sources} - {
+    sources = {file for job in demo for file in job.sources + job.made_sources} - {
         Path("config/paper/earlier-studies.tsv")
     }
     assert all(file.is_relative_to("resources/demo/simulated") for file in sources)
     assert stages(demo) - stages(real) == {"SimulateGwas", "SimulateReference", "WriteTruth"}
     assert stages(real) - stages(demo) == {"CheckAddresses", "Fetch", "CompareCetp", "Score"}
+
+
+def test_the_demo_leaves_out_a_name_that_the_project_uses_for_another_kind_of_study(own):
+    Path("config/studies.tsv").write_text(
+        "study,selection,exposure,outcome,instruments\nlipids_cad,,,,a.tsv\nbmi_cad,,,,b.tsv\n"
+    )
+    rows = plan_here().routes["demo"].project.rows
+    assert (len(rows), "lipids_cad" in rows, "bmi_cad" in rows) == (15, False, True)
 
 
 def test_only_the_routes_that_a_project_has(own):

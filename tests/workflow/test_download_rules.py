@@ -17,6 +17,7 @@ from support.server import serving
 
 from mrflow.download.source import Source
 from mrflow.jobs.provenance import describe_input
+from mrflow.jobs.records import sha256_of
 from mrflow.project.shipped import init_project
 from mrflow.results.provenance import InputFile
 
@@ -100,6 +101,6 @@ def test_a_copied_project_follows_a_move_and_a_move_back(server, tmp_path):
     shutil.rmtree(project)
     moved = copy / moved.relative_to(project)
     assert moved.read_bytes() == download(copy, old).read_bytes() == OLD
-    assert describe_input(moved, "", tmp_path) == InputFile(old["url"], len(OLD), OLD_SHA256)
+    assert describe_input(moved, sha256_of(moved)) == InputFile(old["url"], len(OLD), OLD_SHA256)
     assert len(list(copy.glob("resources/downloads/*/x.txt"))) == 1
     assert server.connections == connections

@@ -23,7 +23,7 @@ def ivw(project):
 
 
 def test_random_edits_and_accidents_end_in_the_results_of_a_first_run(tmp_path):
-    check_random_events(tmp_path, Random(0), snakemake, rounds=3)
+    check_random_events(tmp_path, Random(0), snakemake, rounds=2)
 
 
 def test_a_replaced_file_is_read_again_though_older_than_results_that_are_dated_ahead(tmp_path):

@@ -52,7 +52,7 @@ rule multivariable_figures:
     log:
         "logs/{route}/study_figures/{study}.log",
     wildcard_constraints:
-        route=MULTIVARIABLE_ROUTES,
+        route="gwas|demo",
         study=MULTIVARIABLE,
     conda:
         ENVIRONMENT

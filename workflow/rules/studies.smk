@@ -1,9 +1,10 @@
 # A study gets its instruments in one of four ways. The same job then runs every estimator and
 # check on them, since starting a process costs more than a small study does.
-MULTIVARIABLE = one_of(PROJECT.rows_of(StudyKind.MULTIVARIABLE))
-# A project of only ready tables has the paper's rows as its demo, whose names it may have reused.
-IN_DEMO = exit_on_mistake(demo_design, PROJECT).rows_of(StudyKind.MULTIVARIABLE)
-MULTIVARIABLE_ROUTES = "gwas|demo" if IN_DEMO else "gwas"
+MULTIVARIABLE = one_of(
+    name
+    for design in (PROJECT, exit_on_mistake(demo_design, PROJECT))
+    for name in design.rows_of(StudyKind.MULTIVARIABLE)
+)
 READY = one_of(name for name, row in PROJECT.rows.items() if row.instruments)
 
 
@@ -67,7 +68,7 @@ rule multivariable_study:
     log:
         "logs/{route}/instruments/{study}.log",
     wildcard_constraints:
-        route=MULTIVARIABLE_ROUTES,
+        route="gwas|demo",
         study=MULTIVARIABLE,
     conda:
         ENVIRONMENT

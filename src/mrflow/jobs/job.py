@@ -33,8 +33,9 @@ class Job(Generic[T]):
     results: tuple[Path, ...]  # These outputs are for the user,
     resources: tuple[Path, ...]  # and these only for later jobs, so they may be deleted.
     inputs: tuple[Path, ...]  # Earlier jobs make these.
-    sources: tuple[Path, ...]  # These are the user's files and downloads, which may be replaced.
-    made_sources: tuple[Path, ...]  # These are both: a download, or another study's table.
+    sources: tuple[Path, ...]  # These are the user's own files, which may be replaced at any time.
+    # These inputs stand in a source's place: a download, a simulated file or another study's table.
+    made_sources: tuple[Path, ...]
     needs: Mapping[Path, str]  # It has the key of each earlier job, by that job's record.
     datasets: Mapping[str, DatasetEntry]  # The job reads the files of these entries.
     problem: str | None  # A missing file fails the job that needs it, and not the planning.

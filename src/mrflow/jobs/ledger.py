@@ -52,12 +52,10 @@ class Ledger:
         if not all(self.is_current(self._jobs[path]) for path in job.needs):
             return False
         used = {str(path): it.identity for path in job.needs if (it := self._records[path])}
-        # A download or a parsed file may have been deleted to save space. That changes no result.
-        deleted = {str(file) for file in job.made_sources if not file.exists()}
-        now, then = signatures(job.sources), record.sources
         return (
             record.needs == used
-            and all(now.get(name) == then.get(name) for name in (now.keys() | then) - deleted)
+            and record.sources == signatures(job.sources)
+            # A download or a parsed file may have been deleted to save space, but not a result.
             and outputs.items() <= record.outputs.items()
             and all(str(file) in outputs for file in job.results)
         )

@@ -32,11 +32,14 @@ def gather_provenance(job: Job[WriteProvenance]) -> Provenance:
         name: {**description, **read[name]} for name, description in task.descriptions.items()
     }
     signatures = {name: it for record in records for name, it in record.sources.items()}
-    inputs = [
-        describe_input(Path(name), signatures[name], task.checksums)
-        for name in sorted(signatures)
+    checksums = {
+        name: _checksum(Path(name), signature, task.checksums)
+        for name, signature in signatures.items()
         if _was_used(Path(name))
-    ]
+    }
+    checksums |= {name: it for record in records for name, it in record.made_sources.items()}
+    used = filter(_was_used, map(Path, sorted(checksums)))
+    inputs = [describe_input(file, checksums[str(file)]) for file in used]
     # This comes last, so that no checksum above can be of a file that the jobs did not read.
     for record in records:
         for error in record.changed_sources():
@@ -60,17 +63,21 @@ def _was_used(file: Path) -> bool:
     return os.access(file, os.R_OK) and file.stat().st_size > 0 and not failure_in(file)
 
 
-def describe_input(file: Path, signature: str, checksums: Path) -> InputFile:
-    """Return its address or path, size and SHA-256. `checksums` keeps those of large files."""
+def describe_input(file: Path, sha256: str) -> InputFile:
+    """A download goes by the address that it came from."""
     if is_download(file) and (receipt := read_receipt(file.parent)):
-        return InputFile(receipt["url"], receipt["bytes"], receipt["sha256"])
-    size = file.stat().st_size
-    if size <= HASHED_BYTES:
-        return InputFile(str(file), size, signature)
-    kept = checksums / digest((file, signature))
+        return InputFile(receipt["url"], receipt["bytes"], sha256)
+    return InputFile(str(file), file.stat().st_size, sha256)
+
+
+def _checksum(file: Path, signature: str, cache: Path) -> str:
+    """Return the SHA-256 of a user's file. A large one is read only if it has changed."""
+    if file.stat().st_size <= HASHED_BYTES:
+        return signature
+    kept = cache / digest((file, signature))
     if not kept.exists():
         checksum = sha256_of(file)
         if signature_of(file) != signature:
-            return InputFile(str(file), size, "changed")
+            return "changed"
         write_text(kept, checksum)
-    return InputFile(str(file), size, kept.read_text())
+    return kept.read_text()

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from msgspec import Struct
@@ -22,8 +23,9 @@ class Record(Struct, frozen=True):
     versions: dict[str, str]
     datasets: dict[str, DatasetEntry]
     needs: dict[str, str]  # It has the `identity` of each earlier job's record, as it was used.
-    sources: dict[str, str]  # These are the signatures of the files that the job read,
+    sources: dict[str, str]  # These are the signatures of the user's files that the job read,
     outputs: dict[str, str]  # and these of the files that it made.
+    made_sources: dict[str, str]  # It has the SHA-256 of each, for provenance.
     is_complete: bool = True
     failure: str | None = None  # A job that only inherited a failure has no message of its own.
 
@@ -85,16 +87,14 @@ def signatures(paths: Iterable[Path]) -> dict[str, str]:
 def signature_of(file: Path) -> str:
     """Return a text that changes whenever the file does, whatever its date and size.
 
-    It is the SHA-256 of a download or a small file. A large file is known by the time of its last
+    It is the SHA-256 of a small file. A large file is known by the time of its last
     change, which no program can set back.
     """
     try:
-        if is_download(file) and (receipt := read_receipt(file.parent)):
-            return receipt["sha256"]
         status = file.stat()
         if status.st_size <= HASHED_BYTES:
             return sha256_of(file)
-    except (OSError, InputError):  # The job that reads it will say what is wrong.
+    except OSError:  # The job that reads it will say what is wrong.
         return "unreadable"
     return f"{status.st_size} bytes, modified {status.st_mtime_ns}, changed {status.st_ctime_ns}"
 
@@ -104,7 +104,7 @@ def output_signatures(job: Job) -> dict[str, str]:
     found = {str(file): sha256_of(file) for file in job.results if file.is_file()}
     for file in filter(Path.is_file, job.resources):
         size = f"{file.stat().st_size} bytes"
-        found[str(file)] = signature_of(file) if is_download(file) else size
+        found[str(file)] = sha256_of(file) if is_download(file) else size
     return found
 
 
@@ -113,5 +113,10 @@ def is_download(file: Path) -> bool:
 
 
 def sha256_of(file: Path) -> str:
+    """Return it in hexadecimal. That of a download is in its receipt, which saves reading it."""
+    if is_download(file):
+        with suppress(InputError):  # The job that fetches it will say what is wrong.
+            if receipt := read_receipt(file.parent):
+                return receipt["sha256"]
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

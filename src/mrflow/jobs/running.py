@@ -17,7 +17,7 @@ from mrflow.errors import InputError, MrflowError
 from mrflow.files.atomic import write_text
 from mrflow.files.typed_json import to_json
 from mrflow.jobs.job import Job
-from mrflow.jobs.records import Record, output_signatures, read_record, signatures
+from mrflow.jobs.records import Record, output_signatures, read_record, sha256_of, signatures
 from mrflow.runtime import log
 
 _NOTE = "mrflow could not make this file, and will try again in the next run.\n"
@@ -76,6 +76,7 @@ def run_job(
         needs,
         before,
         output_signatures(job),
+        {str(file): sha256_of(file) for file in job.made_sources},
         is_complete,
         failure,
     )

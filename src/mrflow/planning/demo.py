@@ -25,7 +25,11 @@ def demo_design(project: Project) -> Project:
         return replace(project, rows=rows)
     files = {"studies": "studies.tsv", "datasets": "datasets.yaml", "paper": "paper"}
     shipped = {key: str(ROOT / "config" / name) for key, name in files.items()}
-    return with_paper_methods(Project.load({**project.settings, **shipped}))
+    paper = with_paper_methods(Project.load({**project.settings, **shipped}))
+    # The rules know a study's kind by its name, so no name may be of two kinds.
+    ours, theirs = project.specifications, paper.specifications
+    clashes = {name for name in studies & theirs.keys() if ours[name].kind is not theirs[name].kind}
+    return replace(paper, rows={name: it for name, it in paper.rows.items() if name not in clashes})
 
 
 def plan_demo(graph: Graph, design: Project) -> Summaries:

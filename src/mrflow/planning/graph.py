@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import compress, filterfalse
 from operator import not_
 from pathlib import Path
 
@@ -152,7 +152,8 @@ class Graph:
             if maker not in needs:
                 needs[maker] = self._link(maker, jobs, (record, *waiting)).key
         code = code_fingerprint(ROOT / "scripts" / draft.task.script)
-        sources, problem = tuple(dict.fromkeys(draft.sources.files)), draft.sources.problem
+        sources = tuple(dict.fromkeys(filterfalse(self.makes, draft.sources.files)))
+        problem = draft.sources.problem
         are_results = [file.is_relative_to(self.results) for file in draft.outputs]
         jobs[record] = Job(
             draft.task,

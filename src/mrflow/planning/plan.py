@@ -69,8 +69,7 @@ class Plan:
     def inputs(self, job: Job) -> list[str]:
         """The user's files are among them, so that a workflow's own rules can make those."""
         made = self._without_prefix(*job.inputs, *job.needs, self._baseline)
-        own = (file for file in job.sources if file not in job.inputs and self._can_declare(file))
-        return [*made, *map(str, own)]
+        return [*made, *map(str, filter(self._can_declare, job.sources))]
 
     def _can_declare(self, file: Path) -> bool:
         """Return False for a file that would stop Snakemake.
