@@ -88,7 +88,7 @@ rule deposited_instruments:
         inputs_of(paper_tasks.AnalyseDeposit),
     output:
         result_files(StudyKind.UNIVARIABLE),
-        left_out="results/{route}/studies/{study}/" + catalogue.LEFT_OUT,
+        left_out=f"results/{{route}}/studies/{{study}}/{catalogue.LEFT_OUT}",
         record=paper_tasks.AnalyseDeposit.record,
     log:
         "logs/{route}/instruments/{study}.log",
