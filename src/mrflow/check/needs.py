@@ -10,7 +10,8 @@ from typing import Generic, TypeVar
 from mrflow.entries import FileEntry, PanelEntry
 from mrflow.paper import catalogue
 from mrflow.project.configuration import DEFAULT_PANEL, Configuration
-from mrflow.project.design import Row, has_file_for_each, is_multivariable
+from mrflow.project.design import Row, is_multivariable
+from mrflow.project.families import has_file_for_each
 
 E = TypeVar("E", bound=FileEntry)
 

@@ -26,7 +26,7 @@ from mrflow.instruments.trait_regions import read_regions
 from mrflow.paper.printed import read_earlier_studies, read_printed
 from mrflow.planning.plan import Plan
 from mrflow.project.configuration import Configuration, read_configuration
-from mrflow.project.design import member_entry
+from mrflow.project.families import member_entry
 from mrflow.project.project import Project
 from mrflow.project.schema import yaml_error
 from mrflow.sumstats.parse import open_variant_file

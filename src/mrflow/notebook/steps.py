@@ -22,7 +22,7 @@ from mrflow.instruments.sources import Sources
 from mrflow.notebook.frames import checked_frame, held_gwas, warn
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
-from mrflow.project.design import is_family
+from mrflow.project.families import is_family
 from mrflow.project.schema import validated
 from mrflow.runtime import few_threads, say
 from mrflow.specification import Specification

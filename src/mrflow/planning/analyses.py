@@ -12,7 +12,7 @@ from mrflow.jobs import tasks
 from mrflow.outputs import FOLDERS, result_files
 from mrflow.planning.graph import Graph, Sources
 from mrflow.project.configuration import DEFAULT_PANEL
-from mrflow.project.design import has_file_for_each, is_family
+from mrflow.project.families import has_file_for_each, is_family
 from mrflow.project.project import Project
 from mrflow.specification import Origin, Presentation, Specification, StudyKind
 

@@ -10,14 +10,8 @@ from mrflow.entries import DatasetEntry, DepositEntry, Settings
 from mrflow.errors import InputError
 from mrflow.files.paths import is_folder_or_raise
 from mrflow.files.versions import require_known_format
-from mrflow.project.design import (
-    Defined,
-    Row,
-    family_entry_faults,
-    multivariable_faults,
-    read_design,
-    screen_faults,
-)
+from mrflow.project.design import Defined, Row, multivariable_faults, read_design, screen_faults
+from mrflow.project.families import family_entry_faults
 from mrflow.project.regions import REGION_FORM, region_faults
 from mrflow.project.schema import load_schema, read_yaml, validated, with_faults
 from mrflow.project.shipped import ROOT

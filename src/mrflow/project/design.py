@@ -12,8 +12,8 @@ from typing import Any
 from mrflow.entries import DatasetEntry
 from mrflow.errors import InputError, closest, suggest
 from mrflow.files.header import MISSING, PADDING, find_header, name_key, split_line
-from mrflow.files.patterns import TRAIT
 from mrflow.files.text import read_text, text_blocks
+from mrflow.project.families import is_family
 from mrflow.project.regions import REGION_FORM, region_faults
 from mrflow.project.schema import load_schema, with_faults
 from mrflow.terms import CHOICES, ROLES, TRAIT_ROLES
@@ -227,28 +227,10 @@ def _records(
 Datasets = Mapping[str, DatasetEntry]
 
 
-def is_family(entry: DatasetEntry) -> bool:
-    return "traits" in entry or has_file_for_each(entry)
-
-
-def has_file_for_each(entry: DatasetEntry) -> bool:
-    return TRAIT in entry.get("path", "")
-
-
 def families_of(study: Row, datasets: Datasets) -> dict[str, str]:
     """Return the row's families by role. A row that has any is a screen."""
     names = {role: getattr(study, role) for role in TRAIT_ROLES if not study.instruments}
     return {role: name for role, name in names.items() if is_family(datasets.get(name, {}))}
-
-
-def family_entry_faults(datasets: Datasets) -> Iterator[tuple[str, str]]:
-    """Yield the cause and the remedy of each fault."""
-    for name, entry in datasets.items():
-        if "traits" in entry and has_file_for_each(entry):
-            yield f"dataset '{name}' has both `traits` and {TRAIT} in its `path`", "Keep one."
-        if "regions" in entry and not is_family(entry):
-            remedy = "Give it `traits`, or use the design's column `region`."
-            yield f"dataset '{name}' has `regions`, but is no family", remedy
 
 
 def screen_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
@@ -256,20 +238,6 @@ def screen_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
         if is_family(datasets.get(name, {})):
             cause = f"study '{study.study}' has the family '{name}' as its selection or exclude"
             yield cause, "Only the exposure and the outcome can be families."
-
-
-def member_entry(entry: DatasetEntry, trait: str) -> DatasetEntry:
-    """Return the entry of one trait of a family, as a dataset of its own."""
-    own = entry.copy()
-    own.pop("traits", None)
-    own.pop("regions", None)
-    own.pop("trait", None)
-    if "traits" in entry:
-        own["where"] = entry.get("where", {}) | {entry["traits"]: trait}
-    else:
-        own["path"] = entry["path"].replace(TRAIT, trait)
-    own["label"] = trait
-    return own
 
 
 def is_multivariable(study: Row) -> bool:

@@ -21,7 +21,8 @@ from mrflow.entries import (
 from mrflow.errors import ConfigurationError
 from mrflow.files.catalog_meta import meta_file
 from mrflow.project.configuration import DEFAULT_PANEL, Configuration, read_configuration
-from mrflow.project.design import Row, families_of, is_family, is_multivariable
+from mrflow.project.design import Row, families_of, is_multivariable
+from mrflow.project.families import is_family
 from mrflow.specification import Origin, Presentation, Specification, StudyKind
 from mrflow.terms import CHOICES, CORRECTED
 

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 import yaml
 
-from mrflow.project.design import member_entry
+from mrflow.project.families import member_entry
 from mrflow.report import words
 from mrflow.report.accounts.base import LISTING_HEADER, Account, listing_row, with_measures
 from mrflow.report.blocks import Block, Listing, MemberRow, Members, Methods, Paragraph, Picture
