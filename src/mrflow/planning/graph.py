@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import compress, filterfalse
 from operator import not_
 from pathlib import Path
@@ -80,6 +81,8 @@ class Graph:
         self.prefix = str(Path(f"{prefix}x")).removesuffix("x")  # It is spelt as a Path spells it.
         self.results, self.resources = self.path("results"), self.path("resources")
         self._real_folders = {it: it.resolve() for it in (self.results, self.resources)}
+        # Every target asks about every source, and a screen has thousands.
+        self._resolved_in_own_folders = cache(self._resolve_in_own_folders)
         self._drafts: dict[Path, _Draft] = {}
         self._makers: dict[Path, Path] = {}  # It has the record of the job that makes each file.
 
@@ -175,8 +178,9 @@ class Graph:
 
     def _in_own_folders(self, source: Path) -> Path | None:
         """Return a source's path under results/ or resources/, however the user spelt it."""
-        if self.makes(source):
-            return source
+        return source if self.makes(source) else self._resolved_in_own_folders(source)
+
+    def _resolve_in_own_folders(self, source: Path) -> Path | None:
         real = source.resolve()
         for folder, root in self._real_folders.items():
             if real.is_relative_to(root):
