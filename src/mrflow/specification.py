@@ -105,8 +105,18 @@ class Specification:
         return {"selection": self.selector} | traits if has_selector else traits
 
     @property
+    def datasets_by_role(self) -> dict[str, tuple[str, ...]]:
+        """Every dataset that the row names, under the column that names it."""
+        return {
+            "selection": self.selections,
+            "exposure": self.exposures,
+            "outcome": (self.outcome,),
+            "exclude": self.exclude,
+        }
+
+    @property
     def datasets(self) -> list[str]:
-        names = *self.selections, *self.exposures, self.outcome, *self.exclude
+        names = (name for own in self.datasets_by_role.values() for name in own)
         return list(dict.fromkeys(names))
 
     @property

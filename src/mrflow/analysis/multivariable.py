@@ -37,7 +37,7 @@ from mrflow.estimators.multivariable_raps import (
 from mrflow.instruments.selection import Selection, set_members
 from mrflow.results.findings import ContradictoryCorrelations, Hindrance, Obstacle
 from mrflow.results.overlap import Action, Overlap, overlap_table
-from mrflow.results.result import Facts, Result
+from mrflow.results.result import Result
 from mrflow.specification import Specification
 from mrflow.terms import GENOME_WIDE_P
 
@@ -68,15 +68,7 @@ def estimate_multivariable(
         "estimates": schemas.ESTIMATES.to_frame(),
         **_fit_both_sets(name, specification.exposures, selection, errors),
     }
-    facts = Facts(
-        name,
-        specification,
-        failure=selection.failure,
-        inputs=list(selection.inputs),
-        notes=selection.attrition.notes,
-        overlaps=overlaps,
-    )
-    return Result(facts, tables), selection
+    return Result(selection.facts(name, specification, overlaps), tables), selection
 
 
 def stated_correlation(

@@ -22,7 +22,7 @@ from mrflow.estimators.sensitivity import heterogeneity_test, leave_one_out, smo
 from mrflow.instruments.sample_size import sample_sizes
 from mrflow.instruments.selection import Selection, instrument_sets, set_members
 from mrflow.results.overlap import overlap_table
-from mrflow.results.result import Comparator, Facts, Result
+from mrflow.results.result import Comparator, Result
 from mrflow.specification import Specification
 from mrflow.terms import CORRECTED, TRAIT_ROLES
 
@@ -51,19 +51,12 @@ def estimate_univariable(
         "signal": _signal_table(selection.instruments),
         **_raps_diagnostics(name, selection.instruments["snp"], sets["all"].data),
     }
-    facts = Facts(
-        name,
-        specification,
-        failure=selection.failure,
-        inputs=list(selection.inputs),
-        notes=selection.attrition.notes,
-        overlaps=correction.overlaps,
-        comparators=[
-            Comparator(method.name, method.title, method.phrase, method.citation, method.sets)
-            for method in methods
-            if method.title and any(method.name in own.estimates for own in sets.values())
-        ],
-    )
+    facts = selection.facts(name, specification, correction.overlaps)
+    facts.comparators = [
+        Comparator(method.name, method.title, method.phrase, method.citation, method.sets)
+        for method in methods
+        if method.title and any(method.name in own.estimates for own in sets.values())
+    ]
     return Result(facts, tables), selection
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mrflow.estimators.model import Effects, Estimate, Loci
+from mrflow.terms import SETS
 
 T = TypeVar("T")
 
@@ -61,7 +62,7 @@ class Method:
     name: str
     fit: Callable[[InstrumentSet], Estimate]
     _: KW_ONLY
-    sets: tuple[str, ...] = ("all", "significant", "nonsignificant")
+    sets: tuple[str, ...] = SETS
     position: int = 1000
     title: str | None
     phrase: str

@@ -118,12 +118,7 @@ def _alleles(rows: pl.DataFrame) -> Alleles:
 
 
 def describe_inputs(specification: Specification, sources: Sources) -> list[Input]:
-    datasets = {
-        "selection": specification.selections,
-        "exposure": specification.exposures,
-        "outcome": (specification.outcome,),
-        "exclude": specification.exclude,
-    }
+    datasets = specification.datasets_by_role
     return [_input(role, name, sources) for role, names in datasets.items() for name in names]
 
 

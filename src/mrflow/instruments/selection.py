@@ -10,7 +10,10 @@ import polars as pl
 from mrflow.instruments.attrition import Attrition
 from mrflow.instruments.frequencies import Frequencies
 from mrflow.results.inputs import Input, inputs_table
+from mrflow.results.overlap import Overlap
+from mrflow.results.result import Facts
 from mrflow.schemas import CORRELATIONS, FATES, INSTRUMENTS, LOST_HITS
+from mrflow.specification import Specification
 from mrflow.sumstats.statistics import GENOME_WIDE
 from mrflow.terms import FAILED, SETS
 
@@ -75,6 +78,17 @@ class Selection:
             "correlations": self.correlations,
             "frequencies": self.frequencies.table(),
         }
+
+    def facts(self, name: str, specification: Specification, overlaps: list[Overlap]) -> Facts:
+        """Return the facts that a study of any kind has, before its findings are added."""
+        return Facts(
+            name,
+            specification,
+            failure=self.failure,
+            inputs=list(self.inputs),
+            notes=self.attrition.notes,
+            overlaps=overlaps,
+        )
 
     def why_no_estimate(self, instruments: str) -> str | None:
         """Return a better status for a set's failed fits than that it has too few instruments."""

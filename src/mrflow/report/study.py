@@ -25,13 +25,7 @@ class Study(Result):
 
     def label_of(self, role: str, otherwise: str | None = None) -> str:
         """Name the datasets in a role. The row of a ready table may name none."""
-        specification, labels = self.specification, self.presentation.labels
-        datasets = {
-            "selection": specification.selections,
-            "exposure": specification.exposures,
-            "outcome": [specification.outcome],
-            "exclude": specification.exclude,
-        }[role]
+        datasets, labels = self.specification.datasets_by_role[role], self.presentation.labels
         known = ", ".join(labels[name] for name in datasets if name in labels)
         return known or (f"the {role}" if otherwise is None else otherwise)
 

@@ -406,6 +406,13 @@ class StudyAccount(Account):
         }
 
 
+def messages_by_study(warnings: pl.DataFrame) -> dict[str, list[str]]:
+    messages: dict[str, list[str]] = {}
+    for name, message in warnings.select("study", "message").rows():
+        messages.setdefault(name, []).append(message)
+    return messages
+
+
 def why_unmeasured(overlaps: Sequence[Overlap]) -> str:
     unknown = (str(it.obstacle) for it in overlaps if it.correlation is None)
     return " and ".join(dict.fromkeys(unknown))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from mrflow.report.accounts.base import Account, Context
+from mrflow.report.accounts.base import Account, Context, messages_by_study
 from mrflow.report.accounts.multivariable import MultivariableAccount
 from mrflow.report.accounts.screen import ScreenAccount
 from mrflow.report.accounts.univariable import UnivariableAccount
@@ -33,9 +33,7 @@ def accounts_of(
     cite: Citations,
 ) -> list[Account]:
     """Return the account of every row, with those of each kind together."""
-    messages: dict[str, list[str]] = {}
-    for name, message in warnings.select("study", "message").rows():
-        messages.setdefault(name, []).append(message)
+    messages = messages_by_study(warnings)
     studies = len(results.rows) - len(results.of_kind(StudyKind.SCREEN))
     contexts = {
         name: Context(

@@ -10,7 +10,13 @@ import yaml
 
 from mrflow.project.families import member_entry
 from mrflow.report import words
-from mrflow.report.accounts.base import LISTING_HEADER, Account, listing_row, with_measures
+from mrflow.report.accounts.base import (
+    LISTING_HEADER,
+    Account,
+    listing_row,
+    messages_by_study,
+    with_measures,
+)
 from mrflow.report.blocks import Block, Listing, MemberRow, Members, Methods, Paragraph, Picture
 from mrflow.report.figures.captions import CAPTIONS
 from mrflow.report.methods import LD_SCORE_REGRESSION, raps_phrase, uncounted_selection
@@ -66,9 +72,8 @@ class ScreenAccount(Account):
     # The page
 
     def _blocks(self) -> list[Block]:
-        warnings, messages = self.study.warnings(), dict[str, list[str]]()
-        for name, message in warnings.select("study", "message").rows():
-            messages.setdefault(name, []).append(message)
+        warnings = self.study.warnings()
+        messages = messages_by_study(warnings)
         limit = "Screens do not correct for winner's curse. A member's own row of the design can."
         blocks: list[Block] = [Paragraph(f"{self.answers()[0]} {limit}")]
         checks = warnings.unique(["study", "check"])["check"].value_counts()
