@@ -1,6 +1,7 @@
 """The compiled scanner must give exactly what Python and the tolerant parser give."""
 
 import math
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -136,3 +137,11 @@ def test_the_compiled_scanner_equals_the_general_parser(tmp_path, seed):
     )
     assert scan(block + b"short\t1\n", "\t", 5, dict(wanted.values())) is None
     assert scan(b"long\t1\t2\t3\t4\t5\n", "\t", 5, dict(wanted.values())) is None
+
+
+def test_a_block_is_freed_with_its_columns():
+    """Otherwise parsing would hold the whole of a file in memory."""
+    block = b"a name of over twelve bytes\t1.5\n" * 10
+    before = sys.getrefcount(block)
+    assert scan(block, "\t", 2, {0: Kind.TEXT, 1: Kind.NUMBER}).height == 10
+    assert sys.getrefcount(block) == before

@@ -80,7 +80,7 @@ def _count_lines(data: np.ndarray) -> int:
     return int(lines)
 
 
-@kernel(nogil=True, error_model="numpy", locals={"address": types.CPointer(types.uint8)})
+@kernel(nogil=True, error_model="numpy", locals={"address": types.voidptr})
 def _scan(
     data: np.ndarray,
     separator: int,
@@ -100,8 +100,8 @@ def _scan(
     at, odd = np.uint64(0), 0
     # numba counts no references to a view made from an address. Counting them for each cell would
     # add 40% to the time. The caller keeps the bytes alive.
-    address = data.ctypes
-    data = carray(address, len(data))
+    address = data.ctypes.data
+    data = carray(address, len(data), np.uint8)
     for row in range(views.shape[1]):
         for column in range(len(actions)):
             start, slot = at, np.uint64(slots[column])
