@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pygments  # `snakemake --report` needs it.
+  - fonttools>=4.53.0
   - python-isal>=1.7.0
   - jinja2>=3.1.4
   - jsonschema>=4.23.0

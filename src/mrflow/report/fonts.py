@@ -1,11 +1,17 @@
-"""Installed fonts for the characters that matplotlib's own font lacks."""
+"""The fonts of figures: a small copy of matplotlib's own, and others for what that one lacks."""
 
+import atexit
 import re
+import shutil
 from functools import cache
+from pathlib import Path
+from tempfile import mkdtemp
 from typing import NamedTuple
 
 # Latin, common Greek and Cyrillic, and mrflow's own signs need no look at any font.
 _SURELY_DRAWN = re.compile(r"[\s!-~¡-ſΑ-Ρ΄Σ-ώЀ-џ–—‘’“”†…₀-₉⁰⁴-⁹⁻−≠≤≥]")
+_SMALL_FAMILY = "DejaVu Sans Plain"
+_FAMILY_NAME_IDS = (1, 16)
 
 
 class Cover(NamedTuple):
@@ -22,6 +28,37 @@ def fonts_for(text: str) -> Cover:
         if not wanted:
             break
     return Cover([file for file in files if file != _font_files()[0]], "".join(sorted(wanted)))
+
+
+def is_plain(text: str) -> bool:
+    """True if `small_family` can draw it."""
+    return not _SURELY_DRAWN.sub("", text)
+
+
+@cache
+def small_family() -> str:
+    """Register a copy of matplotlib's own font that has only the plain characters, and name it.
+
+    Each PDF embeds its own subset of a font, and cutting one from the whole font takes as long as
+    drawing the figure. The copy lacks the tables that scripts such as Arabic need.
+    """
+    from fontTools import subset
+    from matplotlib import font_manager
+
+    options = subset.Options(legacy_kern=True, glyph_names=True, name_IDs=["*"])
+    options.drop_tables += ["GDEF", "GPOS", "GSUB", "MATH", "FFTM"]
+    font = subset.load_font(str(font_manager.findfont("DejaVu Sans")), options)
+    subsetter = subset.Subsetter(options)
+    subsetter.populate(unicodes=[code for code in font.getBestCmap() if is_plain(chr(code))])
+    subsetter.subset(font)
+    for name in font["name"].names:
+        if name.nameID in _FAMILY_NAME_IDS:
+            name.string = _SMALL_FAMILY
+    file = Path(mkdtemp(prefix="mrflow-")) / "font.ttf"
+    atexit.register(shutil.rmtree, file.parent, ignore_errors=True)
+    subset.save_font(font, file, options)
+    font_manager.fontManager.addfont(file)
+    return _SMALL_FAMILY
 
 
 @cache

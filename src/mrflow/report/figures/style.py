@@ -4,7 +4,9 @@ import math
 import textwrap
 import warnings
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -17,13 +19,14 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from mrflow.files.atomic import atomic
 from mrflow.report import words
-from mrflow.report.fonts import fonts_for
+from mrflow.report.fonts import fonts_for, is_plain, small_family
 from mrflow.report.words import SIMULATED, shortened
 from mrflow.results.result import Fit
 
 WIDTH = 7.2  # This many inches are two columns of a journal.
 MOST_VECTOR_POINTS = 5000  # More are all drawn too, but as an image, which a PDF opens quickly.
 _PRINT_DPI = 600
+_QUICK_PNG = {"compress_level": 2}  # The default takes 60% longer, for a file a tenth smaller.
 BLUE, VERMILION, GREEN, ORANGE, GREY, INK = (
     "#0072B2",
     "#D55E00",
@@ -84,9 +87,6 @@ def grid(
     for panel in figure.axes:
         panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        for label in (panel.xaxis.label, panel.yaxis.label):
-            if hasattr(label, "set_fontfeatures"):  # A ligature would embed the font again.
-                label.set_fontfeatures(["-liga"])
     return figure, axes
 
 
@@ -124,12 +124,16 @@ def explain_absence(axes: Axes, reason: str) -> None:
 
 def save(pages: list[Figure], stem: Path, *, is_simulated: bool, dpi: int = 300) -> None:
     """Write a PDF of every page, and a PNG of the first."""
+    texts = [_texts_of(page) for page in pages]
     # Type 42 cannot embed the PostScript outlines that many Chinese and Japanese fonts have.
-    font_type = 3 if sum(map(_choose_fonts, pages)) else 42
+    font_type = 3 if sum(map(_choose_fonts, pages, texts)) else 42
+    # The PDF writer reads both types. If they differ, it embeds a font again for the minus sign.
+    fonts: dict[Any, Any] = {"pdf.fonttype": font_type, "ps.fonttype": font_type}
+    if all(is_plain(it.get_text()) and it.get_fontweight() == "normal" for it in chain(*texts)):
+        fonts["font.sans-serif"] = [small_family()]
     with (
         warnings.catch_warnings(),
-        # The PDF writer reads both. If they differ, it embeds a font again for the minus sign.
-        mpl.rc_context({"pdf.fonttype": font_type, "ps.fonttype": font_type}),
+        mpl.rc_context(fonts),
         atomic(Path(f"{stem}.pdf")) as pdf,
         atomic(Path(f"{stem}.png")) as png,
     ):
@@ -140,11 +144,11 @@ def save(pages: list[Figure], stem: Path, *, is_simulated: bool, dpi: int = 300)
                     top = 1 - 0.05 / page.get_figheight()
                     page.text(0.99, top, SIMULATED, ha="right", va="top", color=VERMILION, size=8)
                 document.savefig(page, dpi=_PRINT_DPI)
-        pages[0].savefig(png, format="png", dpi=dpi)
+        pages[0].savefig(png, format="png", dpi=dpi, pil_kwargs=_QUICK_PNG)
 
 
-def _choose_fonts(page: Figure) -> int:
-    """Return how many further fonts the page needs."""
+def _texts_of(page: Figure) -> list[Text]:
+    """Return the texts that may hold a user's words."""
     texts = [*page.texts, *(text for legend in page.legends for text in legend.get_texts())]
     for axes in page.axes:
         texts += (axes.xaxis.label, axes.yaxis.label)
@@ -153,6 +157,11 @@ def _choose_fonts(page: Figure) -> int:
             # Only ticks that were given names can hold a user's text, and listing others is slow.
             if not isinstance(axis.get_major_formatter(), ScalarFormatter):
                 texts += axis.get_ticklabels()
+    return texts
+
+
+def _choose_fonts(page: Figure, texts: list[Text]) -> int:
+    """Return how many further fonts the page needs."""
     files, missing = fonts_for("".join(text.get_text() for text in texts))
     if missing:
         note = "Boxes stand for characters that no installed font has."
