@@ -31,7 +31,7 @@ class CisWorld:
             _panel_of(vcf, own, folder / it) for it, own in zip("ab", sides, strict=True)
         )
         rows = np.arange(truth.variants.height)
-        self._genotypes, eaf = standardised(truth.genotypes(), rows, np.float64)
+        self._genotypes, eaf = standardised(truth.genotypes().words(rows), np.float64)
         self._variants = truth.describe(rows).with_columns(eaf=eaf.astype(float))
         self._sources = Sources({}, panel)
 

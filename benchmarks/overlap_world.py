@@ -12,7 +12,7 @@ import numpy as np
 from simulated_files import SimulatedFiles
 
 from mrflow.files.panel_paths import panel_files
-from mrflow.panel.genotypes import COPIES, MISSING, unpack
+from mrflow.panel.genotypes import MISSING, unpack
 from mrflow.panel.parse import parse_panel
 from mrflow.panel.store import Panel
 from mrflow.sumstats.store import StoredGwas
@@ -23,7 +23,7 @@ GENOME_BP = 2_900_000_000
 LOCI = 160  # Expected blocks with a large effect, whatever the number of blocks.
 SMALL_SD, LARGE_SD, PLEIOTROPY_SD = 1.2, 4.5, 0.7  # Of a block's effects, as z-scores.
 BIOBANK_SHARE, LACKING = 0.7, 0.4
-_COPIES = COPIES.astype(np.float32)
+_COPIES = np.array([2, 0, 1, 0], dtype=np.float32)  # Each code has so many of the first allele.
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class World:
         files = self.folder / "real.variants", self.folder / "real.genotypes"
         parse_panel(panel_files(str(genotypes / source)), *files)
         real = Panel(*files)
-        codes = unpack(real.genotypes().view(np.uint8))[:, : real.people]
+        codes = unpack(real.genotypes().packed)[:, : real.people]
         codes = codes[(codes != MISSING).all(axis=1)]
         if kind != "dense":
             return codes[: len(codes) // 50 * 50].reshape(-1, 50, real.people)

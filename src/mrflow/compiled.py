@@ -47,3 +47,9 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
         builder.call(call, [address, read, keep, is_data])
 
     return types.void(array, types.int64), emit
+
+
+@intrinsic
+def popcount(typing: Any, word: Any) -> Any:
+    """Count the set bits of a word with one processor instruction, from within a kernel."""
+    return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])

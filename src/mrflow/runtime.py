@@ -28,10 +28,14 @@ def set_up_process(log_file: str, threads: int) -> None:
     sys.excepthook = _report
 
 
-def tune_memory() -> None:
-    # Walking the libraries' objects, on import and again at exit, is 40% of a short job.
+def collect_garbage_seldom() -> None:
+    """Walking the libraries' objects, on import and again at exit, is 40% of a short job."""
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+
+
+def tune_memory() -> None:
+    collect_garbage_seldom()
     # Once it has freed a block this large, glibc reuses such blocks instead of mapping each anew.
     bytes(30 << 20)
 

@@ -31,9 +31,10 @@ def encode_ids(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
     rest = ids.gather(odd)
     # These rarer spellings still hold an rsID: RS12, "rs12,rs34" and rs12:345:A:G.
     numbers = rest.str.extract(r"(?i)^rs(\d+)(?:[,;:_ ]|$)").cast(pl.UInt32, strict=False)
-    named = np.zeros(len(ids), dtype=bool)
-    named[odd.filter(numbers.is_null() & ~rest.str.to_uppercase().is_in(MISSING))] = True
-    return rsid.scatter(odd, numbers), pl.select(name=pl.when(pl.Series(named)).then(ids))["name"]
+    is_name = numbers.is_null() & ~rest.str.to_uppercase().is_in(MISSING)
+    # Masking the IDs instead would keep their text under the nulls, and it would all be stored.
+    names = no_text(len(ids)).alias("name").scatter(odd.filter(is_name), rest.filter(is_name))
+    return rsid.scatter(odd, numbers), names
 
 
 def no_text(rows: int) -> pl.Series:

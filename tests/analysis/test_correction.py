@@ -95,7 +95,7 @@ def actions(results):
 
 
 def copies(panel, rows):
-    codes = unpack(panel.genotypes()[rows].view(np.uint8))[:, : panel.people]
+    codes = unpack(panel.genotypes().packed[rows])[:, : panel.people]
     return np.array([2, np.nan, 1, 0])[codes]
 
 

@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 from support.study import ROLES, gwas, make_panel, removed, select
 
 from mrflow.errors import MrflowError
-from mrflow.panel.ld import r_squared
+from mrflow.panel.ld import signed_r_squared
 
 COMPLEMENT = dict(zip("ACGT", "TGCA", strict=True))
 
@@ -49,7 +49,8 @@ def slow_instruments(panel, tables, exclude):
             for lead, *_ in leads
             if exposure[lead]["chrom"] == x["chrom"] and abs(exposure[lead]["pos"] - x["pos"]) < 1e7
         )
-        if all(r_squared(genotypes, in_panel[lead], in_panel[snp]) <= 0.001 for lead in near):
+        others = np.array([in_panel[lead] for lead in near], dtype=int)
+        if (abs(signed_r_squared(genotypes, in_panel[snp], others)) <= 0.001).all():
             leads.append((snp, x["effect"], x["beta"], y["beta"] if same else -y["beta"]))
     return leads
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mrflow.panel.genotypes import MISSING, pack, to_words
-from mrflow.panel.ld import _is_clearly_linked, _signed_r2_from_counts, r_squared
+from mrflow.panel.genotypes import MISSING, Genotypes, pack
+from mrflow.panel.ld import _is_clearly_linked, _signed_r2_from_counts, signed_r_squared
 
 
 def test_r_squared_maximises_the_likelihood():
@@ -13,7 +13,9 @@ def test_r_squared_maximises_the_likelihood():
             [rng.choice(4, people, p=rng.dirichlet([1, 0.2, 2, 1])) for _ in range(2)], np.uint8
         )
         first, second = np.array([0, 0, 1, 2])[codes[:, (codes != MISSING).all(axis=0)]]
-        found = r_squared(to_words(pack(codes), people), 0, 1)
+        # A .bed file may have anything after a row's last person.
+        packed = pack(np.hstack([codes, rng.integers(0, 4, (2, -people % 4), np.uint8)]))
+        found = abs(signed_r_squared(Genotypes(packed, people), 0, np.array([1]))[0])
         p, q = first.sum() / max(2 * len(first), 1), second.sum() / max(2 * len(first), 1)
         if p * (1 - p) * q * (1 - q) == 0:
             assert found == 0

@@ -3,6 +3,7 @@ import pytest
 
 from mrflow.errors import InputError
 from mrflow.panel import ld_scores
+from mrflow.panel.dosages import Dosages
 from mrflow.panel.ld_scores import compute_scores, read_ld_scores
 
 
@@ -15,14 +16,14 @@ def test_a_folder_without_scores_is_named(tmp_path):
 def test_small_blocks_give_the_same_scores_in_less_memory(panel, monkeypatch):
     every = np.arange(panel.variants.height)
     rows, scores, _ = compute_scores(panel, every)
-    sizes, standardised = [], ld_scores.standardised
+    sizes, dosages_of = [], Dosages.of
 
-    def counted(genotypes, some):
-        sizes.append(len(some))
-        return standardised(genotypes, some)
+    def counted(words, people):
+        sizes.append(len(words))
+        return dosages_of(words, people)
 
-    monkeypatch.setattr(ld_scores, "standardised", counted)
-    monkeypatch.setattr(ld_scores, "_BLOCK_CELLS", 20 * ld_scores._LEAST_WIDTH)
+    monkeypatch.setattr(Dosages, "of", counted)
+    monkeypatch.setattr(ld_scores, "_BLOCK_CELLS", 20 * panel.people)
     again, in_blocks, _ = compute_scores(panel, every)
     assert max(sizes) == 20
     assert again.tolist() == rows.tolist()

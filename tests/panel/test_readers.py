@@ -43,7 +43,8 @@ def parsed(path, folder, **options):
     parse_panel(panel_files(str(path)), *outputs, **options)
     panel = Panel(*outputs)
     rows = panel.describe(np.arange(panel.variants.height)).rows()
-    return rows, outputs[1].read_bytes(), panel.facts
+    facts = {key: value for key, value in panel.facts.items() if key != "bed"}
+    return rows, panel.genotypes().words(np.arange(len(rows))).tobytes(), facts
 
 
 def compress(pvar):

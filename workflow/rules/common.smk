@@ -51,6 +51,11 @@ def threads_of(stage):
     return lambda wildcards: job_of(stage)(wildcards).threads
 
 
+def threads_beside_others(stage):
+    """Leave half the cores to other jobs, since two jobs get more done than one with two threads."""
+    return lambda wildcards: max(1, min(threads_of(stage)(wildcards), workflow.cores // 2))
+
+
 def result_files(kind):
     folder = f"results/{{route}}/{outputs.FOLDERS[kind]}/{{study}}"
     return [f"{folder}/{name}" for name in outputs.result_files(kind)]

@@ -30,7 +30,7 @@ rule parse_gwas:
         "logs/{route}/parse_gwas/{dataset}.log",
     conda:
         ENVIRONMENT
-    threads: threads_of(tasks.ParseGwas)
+    threads: threads_beside_others(tasks.ParseGwas)
     resources:
         mem_mb=growing(1500),
         runtime=growing(10),
@@ -73,7 +73,7 @@ rule ld_scores:
         "logs/{route}/ld_scores/{panel}.log",
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: threads_beside_others(tasks.ScorePanel)
     resources:
         mem_mb=growing(2000),
         runtime=growing(30),

@@ -7,6 +7,9 @@ except ModuleNotFoundError as error:
     sys.exit(f"{error}. Install mrflow beside Snakemake: pip install PATH_TO_MRFLOW")
 
 from mrflow.project.yaml_files import require_sound_settings
+from mrflow.runtime import collect_garbage_seldom
+
+collect_garbage_seldom()
 
 
 def exit_on_mistake(function, *arguments):

@@ -27,7 +27,7 @@ from mrflow.files.workbooks import is_workbook, workbook_sheets
 MAX_NESTING = 4
 MAX_EXPANSION = 200  # Real summary statistics compress only 3 to 10 times.
 EXPANSION_ALLOWANCE = 64 << 20
-CHUNK_BYTES = 16 << 20
+CHUNK_BYTES = 8 << 20  # Larger chunks need fresh memory, and smaller ones more calls of Polars.
 _FIRST_CHUNK_BYTES = 2 << 20
 
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {

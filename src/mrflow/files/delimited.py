@@ -21,7 +21,7 @@ from mrflow.files.header import PADDING, find_header, is_filler, split_line, wit
 
 _DECIMAL_COMMA = re.compile(r"[-+]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d+,\d+[eE][-+]?\d+)")
 # Only a file with larger blocks than this repays the time that loading the scanner takes.
-SCANNED_BYTES = 12 << 20
+SCANNED_BYTES = 7 << 20
 _HEAD_LINES = 10_000
 _SPACE, _TAB = ord(" "), ord("\t")
 

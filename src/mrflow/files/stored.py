@@ -31,8 +31,10 @@ class StoredWriter:
         self._writer: Any = None
 
     def write(self, frame: pl.DataFrame) -> None:
-        # Text columns are mostly null, and then take half the room without string views.
+        # Text columns are mostly null, and then take least room with 32-bit offsets and no views.
         table = frame.rechunk().to_arrow(compat_level=pl.CompatLevel.oldest())
+        types = (pa.string() if it == pa.large_string() else it for it in table.schema.types)
+        table = table.cast(pa.schema(zip(table.schema.names, types, strict=True)))
         if self._writer is None:
             self._writer = pa.ipc.new_file(self._file, table.schema)
             self._empty = pa.record_batch(
@@ -60,8 +62,7 @@ class Stored:
     """This reads columns or rows of a stored table.
 
     Each read maps the file afresh, so that memory holds only what is still in use. Arrays pass
-    through Polars, because PyArrow's own conversions import pandas and pyarrow.compute, which is
-    slow.
+    through Polars, because PyArrow's own conversions import pandas, which is slow.
     """
 
     def __init__(self, path: Path) -> None:
@@ -91,9 +92,16 @@ class Stored:
         column = self._open().read_all()[name]
         return column.null_count == len(column)
 
-    def column(self, name: str) -> np.ndarray:
-        """Return one column as an array, in which missing numbers are NaN."""
-        return self.read(name).to_series().to_numpy()
+    def column(self, name: str, missing: int | None = None) -> np.ndarray:
+        """Return a column of numbers as an array. A null becomes `missing`, or else NaN."""
+        batches = self._in_batches(name)
+        if missing is not None:
+            batches = (batch.fill_null(missing) for batch in batches)
+        # NumPy asks for huge pages, so it fills a long array much faster than Arrow or Polars do.
+        return np.concatenate([batch.to_numpy() for batch in batches])
+
+    def _in_batches(self, name: str) -> Iterator[pl.Series]:
+        yield from map(pl.Series, self._open().read_all()[name].chunks)
 
     def take(self, rows: np.ndarray, *columns: str) -> pl.DataFrame:
         """Return the named columns at the given row numbers, in that order."""
@@ -102,12 +110,12 @@ class Stored:
             return pl.DataFrame(file.get_batch(file.num_record_batches - 1).select(columns))
         ordered = rows[order]
         ends = np.searchsorted(ordered, self._starts)
-        parts = []
-        for number in np.flatnonzero(np.diff(ends)).tolist():
-            own = ordered[ends[number] : ends[number + 1]] - self._starts[number]
-            stretch = file.get_batch(number).select(columns).slice(own[0], own[-1] - own[0] + 1)
-            parts.append(pl.DataFrame(stretch)[own - own[0]])
-        return pl.concat(parts)[np.argsort(order)]
+        within = pl.Series(ordered - np.repeat(self._starts[:-1], np.diff(ends))).to_arrow()
+        parts = [
+            file.get_batch(number).select(columns).take(within[ends[number] : ends[number + 1]])
+            for number in np.flatnonzero(np.diff(ends)).tolist()
+        ]
+        return pl.DataFrame(pa.Table.from_batches(parts).combine_chunks())[np.argsort(order)]
 
     @cached_property
     def _starts(self) -> np.ndarray:

@@ -84,7 +84,7 @@ def loci_of(found: InPanel) -> list[Locus]:
             pending += np.split(members, [np.argmax(np.diff(places) * centrality) + 1])
             continue
         signs = found.signs[members]
-        genotypes = standardised(found.panel.genotypes(), found.rows[members], np.float64)[0]
+        genotypes = standardised(found.panel.genotypes().words(found.rows[members]), np.float64)[0]
         genotypes[signs < 0] *= -1
         r = genotypes @ genotypes.T
         np.fill_diagonal(r, 1)  # It would be 0 where everyone is a heterozygote.
@@ -108,7 +108,7 @@ def correlated_pairs(found: InPanel, snps: pl.Series) -> pl.DataFrame:
     parts = []
     for start in range(0, len(rows), _BLOCK):
         end = ends[start : start + _BLOCK].max()
-        genotypes = standardised(panel.genotypes(), rows[start:end], np.float64)[0]
+        genotypes = standardised(panel.genotypes().words(rows[start:end]), np.float64)[0]
         r = genotypes[:_BLOCK] @ genotypes.T
         first, second = np.nonzero(np.triu(np.abs(r) > by_chance, 1))
         near = start + second < ends[start + first]

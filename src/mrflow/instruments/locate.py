@@ -161,32 +161,40 @@ class PanelIndex:
         return (own != pairs) & (own != NO_PAIR) & (pairs != NO_PAIR) & self._has_bases
 
     def locate(self, gwas: StoredGwas, chain: Chain | None = None) -> Located:
-        rows = gwas.read("rsid", "chrom", "pos", "effect", "other")
-        rsids = _numbers(rows["rsid"])
-        effect, other = rows["effect"].to_numpy(), rows["other"].to_numpy()
-        places = written = _places(rows)
+        rsids, effect, other = (gwas.column(name, 0) for name in ("rsid", "effect", "other"))
+        sites = self._rsids.find(rsids)
+        names = None if rsids.all() else self._match_names(gwas, sites)
+        by_id = int(np.count_nonzero(sites >= 0))
+
+        # Positions are needed only where no ID matched, and for a sample that tells the build.
+        unmatched = np.flatnonzero(sites < 0)
+        sample = np.arange(0, len(sites), max(1, len(sites) // _MOST_COMPARED))
         misfit = None
         if chain:
-            places, turned = chain.lift(written)
-            misfit = self._misfit_of_lifting(written, places, pair_of(effect, other))
+            written = _places(gwas.read("chrom", "pos"))
+            lifted, turned = chain.lift(written)
+            misfit = self._misfit_of_lifting(written, lifted, pair_of(effect, other))
             turned &= misfit is None
             effect, other = (
                 np.where(turned, COMPLEMENT[codes], codes) for codes in (effect, other)
             )
+            places, sampled_places = lifted[unmatched], lifted[sample]
+        else:
+            places, sampled_places = (
+                _places(gwas.take(rows, "chrom", "pos")) for rows in (unmatched, sample)
+            )
 
-        sites = self._rsids.find(rsids)
-        names = self._match_names(gwas, sites) if rows["rsid"].has_nulls() else None
-        by_id = int(np.count_nonzero(sites >= 0))
-
-        placed = np.flatnonzero((sites < 0) & (places > 0))
-        found = self._match_places(places[placed], pair_of(effect[placed], other[placed]))
+        placed = unmatched[places > 0]
+        found = self._match_places(places[places > 0], pair_of(effect[placed], other[placed]))
         declared = chain is not None or gwas.summary.build == self.build
-        same_build = self._is_same_build(sites, places, found, declared)
+        same_build = self._is_same_build(sites[sample], sampled_places, found, declared)
         matched = int(np.count_nonzero(found >= 0))
         foreign = None
         if misfit is None:
             is_placed = chain is not None or (same_build and matched > 0)
-            foreign = self._foreign_build(gwas.summary.build, sites, places, is_placed)
+            foreign = self._foreign_build(
+                gwas.summary.build, sites[sample], sampled_places, is_placed
+            )
         if same_build:
             sites[placed] = found
         is_by_place = by_id < MIN_ID_MATCHES and np.count_nonzero(rsids[placed] == 0) > by_id
@@ -199,8 +207,8 @@ class PanelIndex:
             other, at = other.copy(), sites[lacking]
             other[lacking] = other_alleles_from(effect[lacking], self.effect[at], self.other[at])
 
-        strays = np.flatnonzero(sites < 0)
-        keys = np.where(rsids[strays] > 0, rsids[strays], places[strays])
+        strays = unmatched[is_stray := sites[unmatched] < 0]
+        keys = np.where(rsids[strays] > 0, rsids[strays], places[is_stray])
         if names is not None:
             unplaced = names.filter(pl.col("row").is_in(pl.Series(strays[keys == 0]).implode()))
             hashes = unplaced["name"].hash().to_numpy() >> np.uint64(1)
@@ -236,8 +244,8 @@ class PanelIndex:
 
     def rows_between(self, first: int, last: int) -> np.ndarray:
         """Return the rows from one place to another, both included."""
-        order, places = self._by_place
-        return order[slice(*np.searchsorted(places[:-1], [first, last + 1]))]
+        start, end = np.searchsorted(self._by_place[1], [first, last + 1])
+        return self._rows_by_place(np.arange(start, end))
 
     def _match_names(self, gwas: StoredGwas, sites: np.ndarray) -> pl.DataFrame:
         """Fill `sites` where a row has the panel's name for a variant. Return all named rows."""
@@ -247,21 +255,29 @@ class PanelIndex:
         return named
 
     @cached_property
-    def _by_place(self) -> tuple[np.ndarray, np.ndarray]:
+    def _by_place(self) -> tuple[np.ndarray | None, np.ndarray]:
+        """The rows in order of place, or None if they are in that order already, and the places."""
+        if (self.places[1:] >= self.places[:-1]).all():
+            return None, self.places
         order = np.argsort(self.places, kind="stable")
-        return order, np.r_[self.places[order], -1]
+        return order, self.places[order]
+
+    def _rows_by_place(self, ranks: np.ndarray) -> np.ndarray:
+        order = self._by_place[0]
+        return ranks if order is None else order[ranks]
 
     def _match_places(self, places: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         found = np.full(len(places), -1, dtype=np.int32)
-        if len(places) == 0:
+        if len(places) == 0 or self.size == 0:
             return found
-        order, sorted_places = self._by_place
-        pending, at = np.arange(len(places)), np.searchsorted(sorted_places[:-1], places)
-        while (here := sorted_places[at] == places[pending]).any():
+        ordered = self._by_place[1]
+        pending, at = np.arange(len(places)), np.searchsorted(ordered, places)
+        while (here := (at < self.size) & (ordered.take(at, mode="clip") == places[pending])).any():
             pending, at = pending[here], at[here]
-            ours, theirs = pairs[pending], self.pairs[order[at]]
+            rows = self._rows_by_place(at)
+            ours, theirs = pairs[pending], self.pairs[rows]
             fits = (ours == theirs) | (ours == NO_PAIR) | (theirs == NO_PAIR)
-            found[pending[fits]] = self.sites[order[at[fits]]]
+            found[pending[fits]] = self.sites[rows[fits]]
             pending, at = pending[~fits], at[~fits] + 1
         return found
 
@@ -287,8 +303,6 @@ class PanelIndex:
         `is_placed` is true if the file was lifted, or was matched by its positions.
         """
         other = stated if self.build not in (stated, "unstated") else None
-        step = max(1, len(sites) // _MOST_COMPARED)
-        sites, places = sites[::step], places[::step]
         ours, theirs = self.places[sites[sites >= 0]], places[sites >= 0]
         if not (known := (ours > 0) & (theirs > 0)).any():
             return None if is_placed else other
@@ -301,8 +315,6 @@ class PanelIndex:
     def _is_same_build(
         self, sites: np.ndarray, places: np.ndarray, found: np.ndarray, declared: bool
     ) -> bool:
-        step = max(1, len(sites) // _MOST_COMPARED)
-        sites, places = sites[::step], places[::step]
         both = (sites >= 0) & (places > 0)
         if both.sum() >= MIN_ID_MATCHES:
             return bool(np.mean(self.places[sites[both]] == places[both]) >= MIN_AGREEING_POSITIONS)

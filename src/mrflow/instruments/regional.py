@@ -275,11 +275,11 @@ def _genotypes(sources: Sources, rows: np.ndarray) -> tuple[np.ndarray, int]:
     """Return standardised genotypes, of a sample of a large panel, and the number of people."""
     if not sources.has_panel:
         return np.empty((0, 0)), 0
-    packed = sources.panel.genotypes()
-    words = np.arange(0, packed.shape[1], -(-packed.shape[1] // _MOST_WORDS))
+    genotypes, width = sources.panel.genotypes(), -(-sources.panel.people // 32)
+    words = np.arange(0, width, -(-width // _MOST_WORDS))
     people = int(np.minimum(sources.panel.people - 32 * words, 32).sum())
-    sample = np.ascontiguousarray(packed[rows][:, words])
-    return standardised(sample, np.arange(len(rows)), np.float64)[0], people
+    sample = np.ascontiguousarray(genotypes.words(rows)[:, words])
+    return standardised(sample, np.float64)[0], people
 
 
 def _flanking_z(

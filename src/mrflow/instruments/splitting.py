@@ -16,6 +16,7 @@ from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.describe import describe_effects
 from mrflow.instruments.sources import at_rows
 from mrflow.panel.clump import Strength, clump_chromosome
+from mrflow.panel.genotypes import Genotypes
 from mrflow.panel.noise import UnexplainedLd, region_draws, region_noise, regions_of, unexplained_ld
 from mrflow.specification import Specification
 from mrflow.terms import CHROMOSOME_SPAN, GENOME_WIDE_Z, SPLIT_NOISE, SPLITS
@@ -106,7 +107,7 @@ def _signs(reference: alleles.Alleles, study: alleles.Alleles) -> np.ndarray:
 
 def _leads(
     specification: Specification,
-    genotypes: np.ndarray,
+    genotypes: Genotypes,
     rows: np.ndarray,
     places: np.ndarray,
     abs_z: np.ndarray,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mrflow.files.parallel import in_threads
+from mrflow.panel.genotypes import Genotypes
 from mrflow.panel.ld import FREE, INVARIANT, REFUSED, greedy_leads
 from mrflow.panel.store import Panel
 
@@ -111,7 +112,7 @@ def clump(
 
 
 def clump_chromosome(
-    genotypes: np.ndarray,
+    genotypes: Genotypes,
     rows: np.ndarray,
     pos: np.ndarray,
     strength: Strength,

@@ -5,15 +5,28 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from mrflow.compiled import kernel
+from mrflow.compiled import kernel, popcount
 
 # Each person takes two bits, and a byte holds four people, with the first in its lowest bits.
 FIRST_HOMOZYGOTE, MISSING, HETEROZYGOTE, SECOND_HOMOZYGOTE = range(4)
 BY_ALT_COUNT = np.array([FIRST_HOMOZYGOTE, HETEROZYGOTE, SECOND_HOMOZYGOTE], dtype=np.uint8)
-COPIES = np.array([2, 0, 1, 0], dtype=np.uint8)  # Each code has this many of the first allele.
 _SHIFTS = np.array([0, 2, 4, 6], dtype=np.uint8)
-# This table has a row for each possible byte, with the codes of its four people.
-CODES_IN_BYTE = np.arange(256, dtype=np.uint8)[:, None] >> _SHIFTS & 3
+BED_MAGIC = b"\x6c\x1b\x01"  # A .bed file starts with these bytes.
+LOW_BITS = np.uint64(0x5555_5555_5555_5555)  # It has the lower bit of each person in a word.
+
+
+class Genotypes(NamedTuple):
+    """A panel's genotypes, with a row of bytes for each variant, as in a .bed file.
+
+    The bits after a row's last person may hold anything.
+    """
+
+    packed: np.ndarray
+    people: int
+
+    def words(self, rows: np.ndarray) -> np.ndarray:
+        """Return a copy of some rows as 64-bit words, which is the form that the kernels count."""
+        return to_words(self.packed[rows, : -(-self.people // 4)], self.people)
 
 
 class Block(NamedTuple):
@@ -23,6 +36,7 @@ class Block(NamedTuple):
     packed: np.ndarray  # It has a row of bytes for each variant.
     people: int
     not_found: int = 0  # So many people of the sample list are not in the panel.
+    is_as_in_bed: bool = False  # It is true if `packed` is a stretch of a .bed file, unchanged.
 
 
 def codes_for_alts(calls: np.ndarray, alts: np.ndarray) -> np.ndarray:
@@ -62,8 +76,7 @@ def to_words(packed: np.ndarray, people: int) -> np.ndarray:
 
 def first_allele_frequencies(words: np.ndarray) -> np.ndarray:
     """Return the frequency in each row of 64-bit words, or NaN if nobody is genotyped."""
-    low_bits = np.uint64(0x5555_5555_5555_5555)
-    has_first, high = ~words & low_bits, words >> np.uint64(1) & low_bits
+    has_first, high = ~words & LOW_BITS, words >> np.uint64(1) & LOW_BITS
     carriers, homozygotes, called = (
         np.bitwise_count(marks).sum(axis=1, dtype=np.int64)
         for marks in (has_first, has_first & ~high, has_first | high)
@@ -72,71 +85,41 @@ def first_allele_frequencies(words: np.ndarray) -> np.ndarray:
         return (carriers + homozygotes) / (2 * called)
 
 
-_COPIES_BY_BYTE = COPIES[CODES_IN_BYTE].astype(np.float32)
-_CALLED_BY_BYTE = (CODES_IN_BYTE != MISSING).astype(np.float32)
-_SUMS = np.stack(
-    [_CALLED_BY_BYTE.sum(axis=1), _COPIES_BY_BYTE.sum(axis=1), (_COPIES_BY_BYTE**2).sum(axis=1)],
-    axis=1,
-)
-# A byte's calls, copies and squared copies share one integer, so one addition sums all three.
-_PACKED_SUMS = _SUMS.astype(np.int64) @ np.array([1, 1 << 20, 1 << 40])
-_FIELD = (1 << 20) - 1
-
-
-def standardised(
-    genotypes: np.ndarray, rows: np.ndarray, dtype: type = np.float32
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the panel's `rows` as standardised counts of the first allele, and its frequencies.
+def standardised(words: np.ndarray, dtype: type = np.float32) -> tuple[np.ndarray, np.ndarray]:
+    """Return rows of words as standardised counts of the first allele, and its frequencies.
 
     Each row is centred and has length 1, so the product of two rows is their correlation. The value
     is 0 for a person who was not genotyped, for the padding after the last person, and throughout a
     variant that does not vary.
     """
-    packed = genotypes.view(np.uint8)
-    values: np.ndarray = np.empty((len(rows), 4 * packed.shape[1]), dtype=dtype)
-    frequencies = np.empty(len(rows), dtype=np.float32)
-    _fill_standardised(
-        packed,
-        rows.astype(np.int64),
-        _COPIES_BY_BYTE,
-        _CALLED_BY_BYTE,
-        _PACKED_SUMS,
-        values,
-        frequencies,
-    )
+    values: np.ndarray = np.empty((len(words), 32 * words.shape[1]), dtype=dtype)
+    frequencies = np.empty(len(words), dtype=np.float32)
+    _fill_standardised(words, values, frequencies)
     return values, frequencies
 
 
 @kernel(nogil=True, error_model="numpy")
-def _fill_standardised(
-    packed: np.ndarray,
-    rows: np.ndarray,
-    copies: np.ndarray,
-    called: np.ndarray,
-    packed_sums: np.ndarray,
-    values: np.ndarray,
-    frequencies: np.ndarray,
-) -> None:
-    """Fill `values` and `frequencies`, using tables that are indexed by a byte of genotypes."""
-    for at in range(len(rows)):
-        row, out = packed[rows[at]], values[at]
-        people = total = squares = 0
-        # Summing in stretches keeps the 20-bit fields from overflowing.
-        for start in range(0, len(row), 1 << 14):
-            sums = 0
-            for byte in row[start : start + (1 << 14)]:
-                sums += packed_sums[byte]
-            people += sums & _FIELD
-            total += sums >> 20 & _FIELD
-            squares += sums >> 40
-        mean = total / max(people, 1)
-        spread = squares - total * mean
-        scale = values.dtype.type(1 / np.sqrt(spread) if spread > 1e-9 else 0)
-        shift = values.dtype.type(mean) * scale
-        frequencies[at] = mean / 2
-        for index in range(len(row)):
-            byte = row[index]
-            for person in range(4):
-                out[4 * index + person] = (
-                    copies[byte, person] * scale - called[byte, person] * shift
-                )
+def _fill_standardised(words: np.ndarray, values: np.ndarray, frequencies: np.ndarray) -> None:
+    number = values.dtype.type
+    for row in range(len(words)):
+        called = carriers = homozygotes = 0
+        for at in range(words.shape[1]):
+            has_first, high = ~words[row, at] & LOW_BITS, words[row, at] >> np.uint64(1) & LOW_BITS
+            called += popcount(has_first | high)
+            carriers += popcount(has_first)
+            homozygotes += popcount(has_first & ~high)
+        total = carriers + homozygotes
+        mean = total / max(called, 1)
+        spread = carriers + 3 * homozygotes - total * mean
+        scale = number(1 / np.sqrt(spread) if spread > 1e-9 else 0)
+        shift = number(mean) * scale
+        two, one, none = scale + scale - shift, scale - shift, -shift
+        frequencies[row] = mean / 2
+        for at in range(words.shape[1]):
+            word = words[row, at]
+            for person in range(32):
+                code = word >> np.uint64(2 * person)
+                if code & np.uint64(2):
+                    values[row, 32 * at + person] = none if code & np.uint64(1) else one
+                else:
+                    values[row, 32 * at + person] = number(0) if code & np.uint64(1) else two

@@ -3,30 +3,41 @@
 Clumping uses the r² of maximum-likelihood haplotype frequencies (Hill 1974), as PLINK 1.9 does. For
 two variants, a, b, c and d count the haplotypes of known phase, whose alleles are first-first,
 first-second, second-first and second-second. h counts the double heterozygotes, whose phase is
-unknown. `genotypes` has a row of 64-bit words for each variant.
+unknown. A `pair` holds the genotypes of two variants, as two rows of 64-bit words.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
-from mrflow.compiled import kernel, prefetch
+from mrflow.compiled import kernel, popcount, prefetch
+from mrflow.panel.genotypes import Genotypes
 
 # `lead_of` has these values for a variant with no lead: it does not vary in the panel, it has not
 # been claimed yet, or it failed its trial.
 INVARIANT, FREE, REFUSED = -1, -2, -3
 _LOW_BITS = np.uint64(0x5555555555555555)
 _ONE = np.uint64(1)
+_CACHE_LINE = 64
 _kernel = kernel(nogil=True, error_model="numpy")
 
 
-@intrinsic
-def popcount(typing: Any, word: Any) -> Any:
-    """Count the set bits of a word with one processor instruction, from within a kernel."""
-    return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
+@_kernel
+def _pair_with(genotypes: Genotypes, first: int) -> np.ndarray:
+    """Return a pair whose first row is filled. Its padding is missing, so no count includes it."""
+    pair = np.zeros((2, -(-genotypes.packed.shape[1] // 8)), dtype=np.uint64)
+    _copy_row(genotypes, first, pair.view(np.uint8), 0)
+    used = np.uint64(2 * (genotypes.people % 32))
+    if used:
+        pair[0, -1] = pair[0, -1] & (_ONE << used) - _ONE | _LOW_BITS << used
+    return pair
+
+
+@_kernel
+def _copy_row(genotypes: Genotypes, row: int, bytes_of_pair: np.ndarray, slot: int) -> None:
+    """A row is copied because those of a .bed file are not whole words."""
+    for at in range(genotypes.packed.shape[1]):
+        bytes_of_pair[slot, at] = genotypes.packed[row, at]
 
 
 @_kernel
@@ -37,12 +48,12 @@ def _genotype_masks(word: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
 
 
 @_kernel
-def _haplotype_counts(genotypes: np.ndarray, first: int, second: int) -> tuple[float, ...]:
-    """Return a, b, c, d and h for two rows, over the people who are genotyped at both."""
+def _haplotype_counts(pair: np.ndarray, second: int) -> tuple[float, ...]:
+    """Return a, b, c, d and h for the first row and another, over those genotyped at both."""
     a = b = c = d = double_hets = 0
-    for word in range(genotypes.shape[1]):
-        x0, x1, x2 = _genotype_masks(genotypes[first, word])
-        y0, y1, y2 = _genotype_masks(genotypes[second, word])
+    for word in range(pair.shape[1]):
+        x0, x1, x2 = _genotype_masks(pair[0, word])
+        y0, y1, y2 = _genotype_masks(pair[second, word])
         # A double homozygote has two haplotypes of a kind, so its bit is doubled.
         a += popcount((x0 & y0) << _ONE | x0 & (y0 | y1) | x1 & y0)
         b += popcount((x0 & y2) << _ONE | x0 & (y2 | y1) | x1 & y2)
@@ -70,29 +81,26 @@ def _signed_r2_from_counts(a: float, b: float, c: float, d: float, h: float) -> 
 
 
 @_kernel
-def r_squared(genotypes: np.ndarray, first: int, second: int) -> float:
-    """Return r² between two rows, or 0 if either does not vary among the people they share."""
-    return abs(_signed_r2_from_counts(*_haplotype_counts(genotypes, first, second)))
-
-
-@_kernel
-def signed_r_squared(genotypes: np.ndarray, first: int, others: np.ndarray) -> np.ndarray:
+def signed_r_squared(genotypes: Genotypes, first: int, others: np.ndarray) -> np.ndarray:
     """Return r² between one row and each of `others`, with the sign of r.
 
-    It is positive where the two first alleles tend to lie on one haplotype.
+    It is positive where the two first alleles tend to lie on one haplotype. It is 0 if either
+    variant does not vary among the people they share.
     """
-    found = np.empty(len(others))
+    found, pair = np.empty(len(others)), _pair_with(genotypes, first)
+    bytes_of_pair = pair.view(np.uint8)
     for at in range(len(others)):
-        found[at] = _signed_r2_from_counts(*_haplotype_counts(genotypes, first, others[at]))
+        _copy_row(genotypes, others[at], bytes_of_pair, 1)
+        found[at] = _signed_r2_from_counts(*_haplotype_counts(pair, 1))
     return found
 
 
 @_kernel
-def _is_linked(genotypes: np.ndarray, first: int, second: int, threshold: float) -> bool:
+def _is_linked(
+    genotypes: Genotypes, first: int, second: int, counts: tuple[float, ...], threshold: float
+) -> bool:
     """Return whether r² between two rows exceeds the threshold, deciding ties as PLINK does."""
-    a, b, c, d, h = _haplotype_counts(genotypes, first, second)
-    if _is_clearly_linked(a, b, c, d, h, threshold):
-        return True
+    a, b, c, d, h = counts
     r2 = abs(_signed_r2_from_counts(a, b, c, d, h))
     if abs(r2 - threshold) > 1e-9 * threshold:
         return r2 > threshold
@@ -128,8 +136,8 @@ def _is_clearly_linked(a: float, b: float, c: float, d: float, h: float, thresho
 
 
 @_kernel
-def _first_allele_is_major(genotypes: np.ndarray, row: int) -> bool:
-    first, _, _, second, _ = _haplotype_counts(genotypes, row, row)
+def _first_allele_is_major(genotypes: Genotypes, row: int) -> bool:
+    first, _, _, second, _ = _haplotype_counts(_pair_with(genotypes, row), 0)
     return first > second
 
 
@@ -204,57 +212,15 @@ def _log_likelihood(x: float, a: float, b: float, c: float, d: float, h: float) 
 
 
 @_kernel
-def summed_r_squared(
-    genotypes: np.ndarray, first: int, others: np.ndarray, least_maf: float
-) -> tuple[float, int]:
-    """Sum r² between one row and the common variants among `others`, and count those.
-
-    This r is the plain correlation of genotypes that LD scores use, with a missing genotype taken
-    as the mean.
-    """
-    _, mean_x, spread_x = _genotype_moments(genotypes, first)
-    total, count = 0.0, 0
-    for other in others:
-        frequency, mean_y, spread_y = _genotype_moments(genotypes, other)
-        if not min(frequency, 1 - frequency) >= least_maf:
-            continue
-        both = sum_x = sum_y = products = 0
-        for word in range(genotypes.shape[1]):
-            x0, x1, x2 = _genotype_masks(genotypes[first, word])
-            y0, y1, y2 = _genotype_masks(genotypes[other, word])
-            called = (x0 | x1 | x2) & (y0 | y1 | y2)
-            both += popcount(called)
-            sum_x += popcount(x1 & called) + 2 * popcount(x2 & called)
-            sum_y += popcount(y1 & called) + 2 * popcount(y2 & called)
-            products += popcount(x1 & y1) + 2 * popcount(x1 & y2 | x2 & y1) + 4 * popcount(x2 & y2)
-        covariance = products - mean_y * sum_x - mean_x * sum_y + mean_x * mean_y * both
-        count += 1
-        if spread_x * spread_y > 0:
-            total += covariance**2 / (spread_x * spread_y)
-    return total, count
-
-
-@_kernel
-def _genotype_moments(genotypes: np.ndarray, row: int) -> tuple[float, float, float]:
-    """Return the second allele's frequency, its mean count, and the sum of squares about that."""
-    none = one = two = 0
-    for word in range(genotypes.shape[1]):
-        x0, x1, x2 = _genotype_masks(genotypes[row, word])
-        none, one, two = none + popcount(x0), one + popcount(x1), two + popcount(x2)
-    mean = (one + 2 * two) / (none + one + two)
-    return mean / 2, mean, one + 4 * two - mean * (one + 2 * two)
-
-
-@_kernel
-def _varies(genotypes: np.ndarray, row: int) -> bool:
-    """Return whether the panel has both alleles of a variant."""
-    first, _, _, second, heterozygotes = _haplotype_counts(genotypes, row, row)
+def _first_varies(pair: np.ndarray) -> bool:
+    """Return whether the panel has both alleles of the pair's first variant."""
+    first, _, _, second, heterozygotes = _haplotype_counts(pair, 0)
     return heterozygotes > 0 or (first > 0 and second > 0)
 
 
 @_kernel
 def greedy_leads(
-    genotypes: np.ndarray,
+    genotypes: Genotypes,
     rows: np.ndarray,
     pos: np.ndarray,
     order: np.ndarray,
@@ -294,7 +260,7 @@ def greedy_leads(
 
 @_kernel
 def _claim_neighbours(
-    genotypes: np.ndarray,
+    genotypes: Genotypes,
     rows: np.ndarray,
     pos: np.ndarray,
     lead_of: np.ndarray,
@@ -303,17 +269,22 @@ def _claim_neighbours(
     bp: int,
 ) -> None:
     """Make `lead` a lead variant, and give it the free variants within `bp` that are in LD."""
+    pair = _pair_with(genotypes, rows[lead])
     # A variant that does not vary is in LD with nothing, so every one of them comes here.
-    if not _varies(genotypes, rows[lead]):
+    if not _first_varies(pair):
         lead_of[lead] = INVARIANT
         return
     lead_of[lead] = lead
-    words = genotypes.shape[1]
+    width, bytes_of_pair = genotypes.packed.shape[1], pair.view(np.uint8)
     start = np.searchsorted(pos, pos[lead] - bp, side="right")
     others = start + np.flatnonzero(lead_of[start : np.searchsorted(pos, pos[lead] + bp)] == FREE)
     for at, other in enumerate(others):
         upcoming = rows[others[min(at + 8, len(others) - 1)]]
-        for word in range(0, words, 8):
-            prefetch(genotypes, upcoming * words + word)
-        if _is_linked(genotypes, rows[lead], rows[other], r2):
+        for byte in range(0, width + _CACHE_LINE, _CACHE_LINE):
+            prefetch(genotypes.packed, upcoming * width + byte)
+        _copy_row(genotypes, rows[other], bytes_of_pair, 1)
+        counts = _haplotype_counts(pair, 1)
+        if _is_clearly_linked(*counts, r2) or _is_linked(
+            genotypes, rows[lead], rows[other], counts, r2
+        ):
             lead_of[other] = lead

@@ -18,8 +18,7 @@ from mrflow.files.archives import read_chunks, read_members
 from mrflow.files.columns import Kind
 from mrflow.files.delimited import DelimitedTable
 from mrflow.files.text import as_text
-from mrflow.panel.genotypes import standardised
-from mrflow.panel.ld import summed_r_squared
+from mrflow.panel.dosages import Dosages, summed_r_squared
 from mrflow.panel.store import Panel
 from mrflow.terms import CHROMOSOME_SPAN
 from mrflow.variants import minor_frequency
@@ -85,8 +84,7 @@ MOST_SCORED = 100_000  # Further variants would be in LD with these, and would a
 BIN_BP = 500_000  # A score sums over its own bin and the two beside it.
 # These are the least frequencies of a variant that gets a score, and of one that counts in it.
 SCORED_MAF, SUMMED_MAF = 0.05, 0.01
-# A block has at most this many genotypes. In a small panel, the least width bounds the table of r².
-_BLOCK_CELLS, _LEAST_WIDTH = 1 << 24, 4096
+_BLOCK_CELLS = 1 << 26  # A block has at most this many genotypes.
 
 
 def compute_scores(
@@ -119,32 +117,38 @@ def _chromosome_scores(
     panel: Panel, rows: np.ndarray, wanted: np.ndarray, pos: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the common variants among `wanted`, and their scores over one chromosome's `rows`."""
-
-    def in_blocks(some: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-        """Yield a few variants at a time, so that memory does not grow with the panel."""
-        size = max(1, _BLOCK_CELLS // max(panel.people, _LEAST_WIDTH))
-        for start in range(0, len(some), size):
-            at = slice(start, start + size)
-            values, frequencies = standardised(panel.genotypes(), some[at])
-            yield at, values, minor_frequency(frequencies)
-
     is_common = np.zeros(len(wanted), dtype=bool)
-    for at, _, maf in in_blocks(wanted):
-        is_common[at] = maf >= SCORED_MAF
+    for at, block in _in_blocks(panel, wanted):
+        is_common[at] = block.minor_frequency >= SCORED_MAF
     wanted = wanted[is_common]
     bins, wanted_bins = pos[rows] // BIN_BP, (pos[wanted] // BIN_BP).astype(np.int64)
-    sums, counts = np.zeros((2, len(wanted)))
+    scores = np.zeros(len(wanted))
     for own in np.split(rows, np.flatnonzero(np.diff(bins)) + 1):
         here = int(pos[own[0]] // BIN_BP)
         near = slice(*np.searchsorted(wanted_bins, [here - 1, here + 2]))
-        if near.start == near.stop:
-            continue
-        for _, values, maf in in_blocks(own):
-            summed = maf >= SUMMED_MAF
-            counts[near] += np.count_nonzero(summed)
-            for at, scored, _ in in_blocks(wanted[near]):
-                sums[near][at] += np.square(scored @ values.T) @ summed.astype(np.float32)
-    return wanted, sums - _chance_r2(sums, counts, panel.people)
+        if near.start < near.stop:
+            scores[near] += _scores_over(panel, wanted[near], own)
+    return wanted, scores
+
+
+def _scores_over(panel: Panel, scored: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return what the common variants among `others` add to the score of each scored row."""
+    sums, count = np.zeros(len(scored)), 0
+    for _, block in _in_blocks(panel, others):
+        is_common = block.minor_frequency >= SUMMED_MAF
+        count += int(is_common.sum())
+        for at, own in _in_blocks(panel, scored):
+            sums[at] += summed_r_squared(own, block, is_common)
+    # Each r² is too large by (1 − r²)/(people − 2) on average.
+    return sums - (count - sums) / max(panel.people - 2, 1)
+
+
+def _in_blocks(panel: Panel, rows: np.ndarray) -> Iterator[tuple[slice, Dosages]]:
+    """Yield a few variants at a time, so that memory does not grow with the panel."""
+    size = max(1, _BLOCK_CELLS // panel.people)
+    for start in range(0, len(rows), size):
+        at = slice(start, start + size)
+        yield at, Dosages.of(panel.genotypes().words(rows[at]), panel.people)
 
 
 def scoring_window(place: int) -> tuple[int, int]:
@@ -156,10 +160,4 @@ def scoring_window(place: int) -> tuple[int, int]:
 
 def score_of(panel: Panel, row: int, neighbours: np.ndarray) -> float:
     """Return the score that `compute_scores` would give a variant, from its window's rows."""
-    total, count = summed_r_squared(panel.genotypes(), row, neighbours.astype(np.int64), SUMMED_MAF)
-    return float(total - _chance_r2(total, count, panel.people))
-
-
-def _chance_r2(sums: np.ndarray, counts: np.ndarray, people: int) -> np.ndarray:
-    """Each r² is too large by (1 − r²)/(people − 2) on average."""
-    return (counts - sums) / max(people - 2, 1)
+    return float(_scores_over(panel, np.array([row]), neighbours)[0])

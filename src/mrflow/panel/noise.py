@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrflow.panel.genotypes import standardised
+from mrflow.panel.genotypes import Genotypes, standardised
 from mrflow.terms import CHROMOSOME_SPAN
 
 # Each region of this length has its own draws, because a panel shows chance LD at any distance.
 REGION_BP = 10_000_000
-_BLOCK_CELLS = 1 << 19
+_BLOCK_CELLS = 1 << 17  # A block of this size stays in the processor's cache.
 
 
 def regions_of(places: np.ndarray) -> np.ndarray:
@@ -34,7 +34,7 @@ def region_draws(people: int, count: int, seed: int, region: int) -> np.ndarray:
 
 
 def region_noise(
-    genotypes: np.ndarray, rows: np.ndarray, draws: np.ndarray
+    genotypes: Genotypes, rows: np.ndarray, draws: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return standard normal noise for each variant's first allele, and that allele's frequency.
 
@@ -44,7 +44,7 @@ def region_noise(
     noise, frequencies = [], []
     size = max(1, _BLOCK_CELLS // len(draws))
     for start in range(0, len(rows), size):
-        values, own = standardised(genotypes, rows[start : start + size])
+        values, own = standardised(genotypes.words(rows[start : start + size]))
         noise.append(values[:, : len(draws)] @ draws)
         frequencies.append(own)
     return np.concatenate(noise), np.concatenate(frequencies)
@@ -68,7 +68,7 @@ class UnexplainedLd(NamedTuple):
 
 
 def unexplained_ld(
-    genotypes: np.ndarray, rows: np.ndarray, places: np.ndarray, z: np.ndarray
+    genotypes: Genotypes, rows: np.ndarray, places: np.ndarray, z: np.ndarray
 ) -> UnexplainedLd:
     """Estimate it from the angle of each pair's z-scores. The variants must be in genome order.
 
@@ -81,10 +81,10 @@ def unexplained_ld(
     second = first + 1 + np.arange(len(first)) % _NEIGHBOURS
     usable = (places[second] - places[first] < _NEAR_BP) & (np.abs(z[first] * z[second]) > 0)
     pairs = np.array([first[usable], second[usable]])
-    blocks = 1 + pairs.shape[1] * 32 * genotypes.shape[1] // _PAIR_BLOCK_CELLS
+    blocks = 1 + pairs.shape[1] * genotypes.people // _PAIR_BLOCK_CELLS
     is_unlinked = []
     for block in np.array_split(pairs, blocks, axis=1):
-        left, right = (standardised(genotypes, rows[at])[0] for at in block)
+        left, right = (standardised(genotypes.words(rows[at]))[0] for at in block)
         vary = left.any(axis=1) & right.any(axis=1)
         is_unlinked.append(vary & (np.einsum("ij,ij->i", left, right) ** 2 < _UNLINKED_R2))
     first, second = pairs[:, np.concatenate(is_unlinked)]

@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypedDict
+from typing import BinaryIO, TypedDict
 
+import numpy as np
 import polars as pl
 
 from mrflow import variants
 from mrflow.errors import InputError
-from mrflow.files.archives import is_archive, read_members
+from mrflow.files.archives import CHUNK_BYTES, is_archive, read_members
 from mrflow.files.atomic import atomic
 from mrflow.files.panel_paths import archived_set, has_prefix, plink_set, plink_suffix
 from mrflow.files.stored import writing_stored
-from mrflow.panel.genotypes import Block, to_words
+from mrflow.panel.genotypes import BED_MAGIC, Block, to_words
 from mrflow.panel.readers import read_pgen, read_plink, read_vcf
 
 
@@ -37,9 +38,12 @@ def parse_panel(
     """Write the two files of a `Panel`, and return its counts.
 
     `files` may hold a set for each chromosome. `member` names one PLINK set within an archive, and
-    `sample_list` is a file of the people to keep.
+    `sample_list` is a file of the people to keep. One .bed file of which every person and variant
+    is used is not copied. The panel then reads it where it lies, and `genotypes_path` is empty.
     """
     counts = PanelCounts(people=0, variants=0, unplaced=0, not_found=0)
+    sets = [file for file in files if plink_suffix(file.name) in ("", ".bed", ".pgen")]
+    bed = sets[0] if len(sets) == 1 and sets[0].suffix == ".bed" else None
     with (
         writing_stored(variants_path) as writer,
         atomic(genotypes_path) as scratch,
@@ -52,16 +56,31 @@ def parse_panel(
                     raise InputError(file, cause, "Give a sample list of the people in all files.")
                 rows = _encode_variants(block.variants)
                 placed = ((rows["chrom"] > 0) & (rows["pos"] > 0)).fill_null(False)
+                if bed and not (block.is_as_in_bed and placed.all()):
+                    _copy_first_rows(bed, counts["variants"], block.people, genotypes)
+                    bed = None
                 packed = block.packed if placed.all() else block.packed[placed.to_numpy()]
                 writer.write(rows.filter(placed))
-                genotypes.write(to_words(packed, block.people).data)
+                if not bed:
+                    genotypes.write(to_words(packed, block.people).data)
                 counts["people"], counts["not_found"] = block.people, block.not_found
                 counts["variants"] += len(packed)
                 counts["unplaced"] += rows.height - len(packed)
         if not counts["variants"]:
             raise InputError(files[0], "has no variant on a chromosome", "Check the panel.")
-        writer.facts = dict(counts)
+        writer.facts = {**counts, **({"bed": str(bed)} if bed else {})}
     return counts
+
+
+def _copy_first_rows(bed: Path, count: int, people: int, target: BinaryIO) -> None:
+    """Store the rows that were passed over, since the file cannot be used as it is after all."""
+    width = -(-people // 4)
+    step = max(1, CHUNK_BYTES // width)
+    with bed.open("rb") as file:
+        file.seek(len(BED_MAGIC))
+        for start in range(0, count, step):
+            packed = np.frombuffer(file.read(min(step, count - start) * width), np.uint8)
+            target.write(to_words(packed.reshape(-1, width), people).data)
 
 
 def _read_blocks(

@@ -5,6 +5,7 @@ A site with several ALT alleles gives one variant for each, in which the carrier
 allele are missing.
 """
 
+import mmap
 import os
 import re
 from collections.abc import Iterator
@@ -21,10 +22,17 @@ from mrflow.files.archives import CHUNK_BYTES
 from mrflow.files.columns import Kind
 from mrflow.files.delimited import DelimitedTable
 from mrflow.files.text import as_text, read_text, text_blocks
-from mrflow.panel.genotypes import BY_ALT_COUNT, MISSING, Block, codes_for_alts, pack, unpack
+from mrflow.panel.genotypes import (
+    BED_MAGIC,
+    BY_ALT_COUNT,
+    MISSING,
+    Block,
+    codes_for_alts,
+    pack,
+    unpack,
+)
 from mrflow.panel.people import People, chosen_founders, chosen_people
 
-_BED_MAGIC = b"\x6c\x1b\x01"
 _BIM_COLUMNS = {
     "chrom": (0, Kind.TEXT),
     "id": (1, Kind.TEXT),
@@ -46,21 +54,24 @@ def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
         "Use the three files of one set.",
     )
     with bed.open("rb") as file:
-        if file.read(3) != _BED_MAGIC:
+        if file.read(len(BED_MAGIC)) != BED_MAGIC:
             raise InputError(
                 bed, "is no variant-major .bed file", "Write it with plink --make-bed."
             )
+        start, size = file.tell(), bed.stat().st_size
         for rows in _bim_rows(bim):
             for variants in rows.iter_slices(max(1, _BED_BLOCK_BYTES // width)):
-                data = np.frombuffer(file.read(variants.height * width), np.uint8)
-                if len(data) != variants.height * width:
+                if start + (count := variants.height * width) > size:
                     raise mismatch
-                packed = data.reshape(-1, width)
+                # The genotypes are mapped and not read, because the caller may not need them.
+                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                packed = np.frombuffer(mapped, np.uint8, count, start).reshape(-1, width)
+                start += count
                 if not keep.all():
                     packed = pack(unpack(packed)[:, np.flatnonzero(keep)])
-                yield Block(variants, packed, int(keep.sum()), not_found)
-        if file.read(1):
-            raise mismatch
+                yield Block(variants, packed, int(keep.sum()), not_found, bool(keep.all()))
+    if start != size:
+        raise mismatch
 
 
 def _without_absent_alleles(variants: pl.DataFrame) -> pl.DataFrame:

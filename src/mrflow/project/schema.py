@@ -19,9 +19,8 @@ _BOOLEANS |= dict.fromkeys(("false", "no", "f", "n", "0"), False)
 
 @cache
 def load_schema(name: str) -> dict[str, Any]:
-    return yaml.safe_load(
-        (ROOT / "workflow" / "schemas" / f"{name}.schema.yaml").read_text("utf-8")
-    )
+    text = (ROOT / "workflow" / "schemas" / f"{name}.schema.yaml").read_text("utf-8")
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 class Fault(NamedTuple):

@@ -1,5 +1,6 @@
 """This module gives access to a parsed GWAS, in a file or in memory."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +32,8 @@ class StoredGwas(Stored):
         if self.is_empty("beta"):
             return np.full(self.summary.tally.kept, np.nan, dtype=np.float32)
         with np.errstate(divide="ignore", invalid="ignore"):
-            z = self.column("beta") / self.column("se")
+            z = self.column("beta")
+            z /= self.column("se")
         z[np.isinf(z)] = np.nan
         return z
 
@@ -49,6 +51,9 @@ class HeldGwas(StoredGwas):
 
     def read(self, *columns: str) -> pl.DataFrame:
         return pl.DataFrame([self._rows[name] for name in columns])
+
+    def _in_batches(self, name: str) -> Iterator[pl.Series]:
+        yield self._rows[name]
 
     def is_empty(self, name: str) -> bool:
         return not self._rows[name].count()
