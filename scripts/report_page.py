@@ -1,4 +1,4 @@
-"""Write the page, the workbook and the checklist."""
+"""Write the page."""
 
 from mrflow.jobs.starting import start_job
 from mrflow.jobs.tasks import WriteReport
@@ -10,13 +10,13 @@ from mrflow.files.tsv import read_tsv
 from mrflow.files.typed_json import from_json
 from mrflow.jobs.records import failures_in, lineage
 from mrflow.jobs.running import run_job
-from mrflow.report.page import Additions, write_report
+from mrflow.report.page import Additions, write_page
 from mrflow.report.study import RouteResults
 from mrflow.schemas import TRUTH
 
 
 def write() -> None:
-    write_report(
+    write_page(
         RouteResults(task.route),
         additions=from_json(task.additions.read_text(), Additions) if task.additions else None,
         truth=dict(read_tsv(task.truth, TRUTH).rows()) if task.truth else None,

@@ -25,6 +25,7 @@ groups:
   ld_score_figure: summary
   provenance: summary
   report_page: summary
+  supplement: summary
   tables: summary
   paper_tables: summary
   scorecard: summary

@@ -20,10 +20,11 @@ from mrflow.paper.scorecard import score
 from mrflow.paper.simulation import simulate, summarise
 from mrflow.paper.tables import paper_tables
 from mrflow.report.figures.rows import save_drawings
-from mrflow.report.page import write_report
+from mrflow.report.page import write_page
 from mrflow.report.study import RouteResults
 from mrflow.report.tables import general_tables, write_tables
 from mrflow.report.warnings import warnings_table
+from mrflow.report.workbook import write_supplement
 from mrflow.results.provenance import Provenance, RowRun
 from mrflow.results.result import Result
 from mrflow.specification import Origin, Presentation, RoutePresentation, Specification
@@ -112,7 +113,8 @@ def page_of(results, additions=None, **options):
         image.parent.mkdir(parents=True, exist_ok=True)
         image.touch()
     has_ldsc = (results.folder / "ldsc.tsv").exists()
-    write_report(results, additions=additions, has_ld_score_figure=has_ldsc, **options)
+    write_supplement(results)
+    write_page(results, additions=additions, has_ld_score_figure=has_ldsc, **options)
     return (results.folder / "report.html").read_text("utf-8")
 
 

@@ -28,6 +28,7 @@ SUMMARIES = {
     "tables",
     "provenance",
     "report_page",
+    "supplement",
     "finish",
 }
 

@@ -13,7 +13,7 @@ from support.server import serving
 pytestmark = pytest.mark.slow
 
 SUMMARIES = {"warnings", "provenance", "overview_figure", "tables"}
-SUMMARIES |= {"ld_score_regression", "report_page", "finish"}
+SUMMARIES |= {"ld_score_regression", "report_page", "supplement", "finish"}
 
 
 def statuses(results):

@@ -50,6 +50,7 @@ rule parse_panel:
         record=tasks.ParsePanel.record,
     log:
         "logs/{route}/parse_panel/{panel}.log",
+    priority: 1  # Its LD scores can then be computed while the GWAS are parsed.
     conda:
         ENVIRONMENT
     threads: 1
@@ -71,6 +72,7 @@ rule ld_scores:
         record=tasks.ScorePanel.record,
     log:
         "logs/{route}/ld_scores/{panel}.log",
+    priority: 1
     conda:
         ENVIRONMENT
     threads: threads_beside_others(tasks.ScorePanel)

@@ -182,8 +182,31 @@ rule tables:
         "../../scripts/tables.py"
 
 
+rule supplement:
+    """Write a workbook of supplementary tables, and a checklist."""
+    input:
+        inputs_of(tasks.WriteSupplement),
+    output:
+        workbook="results/{route}/supplement.xlsx",
+        checklist="results/{route}/strobe_mr.tsv",
+        record=tasks.WriteSupplement.record,
+    log:
+        "logs/{route}/supplement.log",
+    priority: 1  # It is the longest of the summaries.
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    params:
+        job=job_of(tasks.WriteSupplement),
+    script:
+        "../../scripts/supplement.py"
+
+
 rule report_page:
-    """Gather everything into one page, a workbook of supplementary tables, and a checklist."""
+    """Gather everything into one page."""
     input:
         inputs_of(tasks.WriteReport),
     output:
@@ -193,8 +216,6 @@ rule report_page:
             category="{route}",
             subcategory="Report",
         ),
-        workbook="results/{route}/supplement.xlsx",
-        checklist="results/{route}/strobe_mr.tsv",
         record=tasks.WriteReport.record,
     log:
         "logs/{route}/report_page.log",

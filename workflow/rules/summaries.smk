@@ -52,6 +52,7 @@ rule warnings:
         record=tasks.GatherWarnings.record,
     log:
         "logs/{route}/warnings.log",
+    priority: 1  # The other summaries wait for it.
     conda:
         ENVIRONMENT
     threads: 1
@@ -73,6 +74,7 @@ rule provenance:
         record=tasks.WriteProvenance.record,
     log:
         "logs/{route}/provenance.log",
+    priority: 1  # The other summaries wait for it.
     conda:
         ENVIRONMENT
     threads: 1

@@ -255,6 +255,12 @@ class WriteProvenance(RouteTask):
 
 
 @dataclass(frozen=True)
+class WriteSupplement(RouteTask):
+    script = "supplement.py"
+    record = "resources/records/{route}/supplement.json"
+
+
+@dataclass(frozen=True)
 class WriteReport(RouteTask):
     script = "report_page.py"
     record = "resources/records/{route}/report_page.json"

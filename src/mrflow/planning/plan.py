@@ -67,8 +67,14 @@ class Plan:
         return self.jobs[record]
 
     def inputs(self, job: Job) -> list[str]:
-        """The user's files are among them, so that a workflow's own rules can make those."""
-        made = self._without_prefix(*job.inputs, *job.needs, self._baseline)
+        """The user's files are among them, so that a workflow's own rules can make those.
+
+        A job's record stands for its results, which the ledger checks. Snakemake would otherwise
+        look at every table of every study again for each summary.
+        """
+        results = f"{self._graph.results}{os.sep}"
+        resources = (file for file in job.inputs if not str(file).startswith(results))
+        made = self._without_prefix(*resources, *job.needs, self._baseline)
         return [*made, *map(str, filter(self._can_declare, job.sources))]
 
     def _can_declare(self, file: Path) -> bool:

@@ -128,8 +128,11 @@ class Summaries:
             optional_results=[shown.folder / name for name in table_files(sorted(fillable))],
         )
         self.wanted += self.add(
+            tasks.WriteSupplement(shown), ["supplement.xlsx", "strobe_mr.tsv"], [*inputs, *warnings]
+        )
+        self.wanted += self.add(
             tasks.WriteReport(shown, project.layout, self._has_ld_score_figure, additions, truth),
-            ["report.html", "supplement.xlsx", "strobe_mr.tsv"],
+            ["report.html"],
             [*inputs, *warnings, *self.figures, *filter(None, [self._ldsc, additions, truth])],
         )
 

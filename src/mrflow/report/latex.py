@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from mrflow.report.blocks import Cell, Table
 
@@ -26,6 +27,7 @@ _SYMBOLS = {
     "₂": "$_2$",
     **{mark: f"$\\{name}$" for mark, name in zip("αβγδμστψ×±≤≥≠", _MATH.split(), strict=True)},
 }
+_MINUS = re.compile(r"(?<![\w-])-(?=\d)")
 _MORE_LETTERS = "ĂăĄąĆćČčĎďĘęĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŢţŤťŮůŰűŹźŻżŽž"
 
 
@@ -83,12 +85,13 @@ def _row(cells: Sequence[Cell]) -> str:
 
 def escape(text: str) -> str:
     """A character that pdflatex has no glyph for is shown by its code."""
+    return "".join(map(_escaped, _MINUS.sub("−", text)))
 
-    def form(mark: str) -> str:
-        if mark in _SYMBOLS:
-            return _SYMBOLS[mark]
-        if " " <= mark <= "~" or "À" <= mark <= "ÿ" or mark in _MORE_LETTERS:
-            return mark
-        return " " if mark.isspace() else f"(U+{ord(mark):04X})"
 
-    return "".join(map(form, re.sub(r"(?<![\w-])-(?=\d)", "−", text)))
+@cache
+def _escaped(mark: str) -> str:
+    if mark in _SYMBOLS:
+        return _SYMBOLS[mark]
+    if " " <= mark <= "~" or "À" <= mark <= "ÿ" or mark in _MORE_LETTERS:
+        return mark
+    return " " if mark.isspace() else f"(U+{ord(mark):04X})"

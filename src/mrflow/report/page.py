@@ -1,4 +1,4 @@
-"""report.html, which needs no network, and the workbook and checklist that go with it."""
+"""report.html, which needs no network."""
 
 import base64
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from mrflow.files.atomic import write_text
-from mrflow.files.tsv import read_tsv, write_tsv
+from mrflow.files.tsv import read_tsv
 from mrflow.report import tables
 from mrflow.report.accounts.base import Account
 from mrflow.report.accounts.kinds import accounts_of
@@ -18,7 +18,6 @@ from mrflow.report.checklist import strobe_checklist
 from mrflow.report.figures.captions import CAPTIONS
 from mrflow.report.methods import Citations
 from mrflow.report.study import RouteResults
-from mrflow.report.workbook import supplement_sheets, write_workbook
 from mrflow.schemas import LDSC, WARNINGS
 from mrflow.specification import DesignLayout
 
@@ -37,7 +36,7 @@ class Additions:
     score_tables: list[Table] = field(default_factory=list)
 
 
-def write_report(
+def write_page(
     results: RouteResults,
     *,
     additions: Additions | None = None,
@@ -51,12 +50,6 @@ def write_report(
     warnings = read_tsv(folder / "warnings.tsv", WARNINGS)
     accounts = accounts_of(results, warnings, truth or {}, cite, layout or DesignLayout())
     checklist = strobe_checklist(results, accounts)  # It words every method, so all are now cited.
-    write_tsv(checklist, folder / "strobe_mr.tsv")
-    sheets = supplement_sheets(
-        results, accounts, warnings=warnings, checklist=checklist, references=cite.references
-    )
-    write_workbook(sheets, folder / "supplement.xlsx", is_simulated=results.is_simulated)
-
     additions = additions or Additions()
     figures, figures_note = list(additions.figures), ""
     if has_ld_score_figure and read_tsv(folder / "ldsc.tsv", LDSC).height:

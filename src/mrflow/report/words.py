@@ -113,6 +113,8 @@ def printable(text: str) -> str:
 
 def width_of(text: str) -> int:
     """Count a terminal's columns, of which an accent takes none, and a Chinese character two."""
+    if text.isascii():
+        return len(text)
     marks = (mark for mark in text if not unicodedata.combining(mark))
     return sum(2 if unicodedata.east_asian_width(mark) in ("W", "F") else 1 for mark in marks)
 

@@ -9,10 +9,15 @@ import polars as pl
 from xlsxwriter import Workbook
 
 from mrflow.files.atomic import atomic
+from mrflow.files.tsv import read_tsv, write_tsv
 from mrflow.report import tables, words
 from mrflow.report.accounts.base import Account
-from mrflow.report.accounts.kinds import merged_tables
+from mrflow.report.accounts.kinds import accounts_of, merged_tables
+from mrflow.report.checklist import strobe_checklist
+from mrflow.report.methods import Citations
 from mrflow.report.study import RouteResults
+from mrflow.schemas import WARNINGS
+from mrflow.specification import DesignLayout
 
 MOST_ROWS = 100_000  # A longer sheet would take minutes to write, and to open.
 _WIDEST, _NUMBER_WIDTH = 70, 12
@@ -58,6 +63,19 @@ class Sheet(NamedTuple):
     name: str
     caption: str
     rows: pl.DataFrame
+
+
+def write_supplement(results: RouteResults) -> None:
+    """Write the workbook, and the checklist that is also one of its sheets."""
+    folder, cite = results.folder, Citations()
+    warnings = read_tsv(folder / "warnings.tsv", WARNINGS)
+    accounts = accounts_of(results, warnings, {}, cite, DesignLayout())
+    checklist = strobe_checklist(results, accounts)  # It words every method, so all are now cited.
+    write_tsv(checklist, folder / "strobe_mr.tsv")
+    sheets = supplement_sheets(
+        results, accounts, warnings=warnings, checklist=checklist, references=cite.references
+    )
+    write_workbook(sheets, folder / "supplement.xlsx", is_simulated=results.is_simulated)
 
 
 def supplement_sheets(
