@@ -10,12 +10,12 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from measure import Cost, measure, snakemake
+from measure import Cost, gigabytes_under, measure, median_and_range, snakemake
 
 from mrflow.project.shipped import init_project
 
 ESTIMATES = "results/gwas/estimates.tsv"
-DESIGN = "study,selection,exposure,outcome,correct\nfirst,selection,exposure,outcome\n"
+DESIGN = "study,selection,exposure,outcome\nfirst,selection,exposure,outcome\n"
 
 
 def step(name: str) -> Callable[[Path], Cost]:
@@ -27,7 +27,7 @@ def step(name: str) -> Callable[[Path], Cost]:
     return run
 
 
-def new_study(folder: Path, settings: str = "") -> Cost:
+def new_study(folder: Path, panel: str = "panel") -> Cost:
     """Run a study in a new project, so that the panel is parsed too."""
     project = folder / "project"
     shutil.rmtree(project, ignore_errors=True)
@@ -36,7 +36,7 @@ def new_study(folder: Path, settings: str = "") -> Cost:
     (project / "config/datasets.yaml").write_text(
         "".join(f"{name}: {{path: ../{name}.txt.gz}}\n" for name in names)
     )
-    (project / "config/config.yaml").write_text(f"panel: {{path: ../panel}}\n{settings}")
+    (project / "config/config.yaml").write_text(f"panel: {{path: ../{panel}}}\n")
     (project / "config/studies.tsv").write_text(DESIGN)
     return snakemake(project, ESTIMATES)
 
@@ -56,38 +56,37 @@ STEPS = {
     "pandas_read": step("pandas_read"),
     "parse": step("mrflow_parse"),
     "pandas_then_plink": step("pandas_then_plink"),
-    "new_uncorrected": lambda folder: new_study(folder, "correct: no"),
     "new_study": new_study,
-    "further_uncorrected": further_study("second,selection,exposure,outcome,no"),
-    "further_study": further_study("third,selection,exposure,outcome"),
-    "further_two_gwas": further_study("fourth,,exposure,outcome"),
-    "ld_scores": step("mrflow_ld_scores"),
+    "further_study": further_study("second,selection,exposure,outcome"),
+    "further_two_gwas": further_study("third,,exposure,outcome"),
 }
-_OF_STUDIES = [name for name in STEPS if name.startswith(("new", "further", "ld_scores"))]
 PEERS = {"clump": "plink_clump", "parse": "pandas_read"} | dict.fromkeys(
-    _OF_STUDIES, "pandas_then_plink"
+    ("new_study", "further_study", "further_two_gwas"), "pandas_then_plink"
 )
 
 
 def compare(folder: Path, repeats: int) -> None:
     for name in ("prepare", "mrflow_clump"):  # The second compiles the kernels.
         step(name)(folder)
+    for name in ("new_study", "further_two_gwas"):  # These compile the rest.
+        STEPS[name](folder)
     costs: dict[str, list[Cost]] = {name: [] for name in STEPS}
     for _ in range(repeats):
         for name, run in STEPS.items():
             costs[name].append(run(folder))
     if (leads := _column(folder / "leads.tsv", 0)) != _column(folder / "p.txt.clumped", 2):
         sys.exit("The leads are not PLINK's.")
-    print("step\tseconds\tpeak_gb\tpeer\tpeer_seconds\ttimes_as_fast\trange")
+    print("step\tseconds\tpeak_gb\tpeer\tpeer_seconds\ttimes_as_fast")
     for name, peer in PEERS.items():
         ours, theirs = ([cost.seconds for cost in costs[key]] for key in (name, peer))
-        ratios = sorted(b / a for a, b in zip(ours, theirs, strict=True))
+        ratios = (b / a for a, b in zip(ours, theirs, strict=True))
         peak = max(cost.gigabytes for cost in costs[name])
         print(
-            f"{name}\t{statistics.median(ours):.1f}\t{peak:.2f}\t{peer}\t{statistics.median(theirs):.1f}"
-            f"\t{statistics.median(ratios):.1f}\t{ratios[0]:.1f}-{ratios[-1]:.1f}"
+            f"{name}\t{statistics.median(ours):.1f}\t{peak:.2f}\t{peer}"
+            f"\t{statistics.median(theirs):.1f}\t{median_and_range(ratios, 1)}"
         )
     print(f"Both found the same {len(leads):,} leads.")
+    print(f"The parsed files take {gigabytes_under(folder / 'project/resources'):.2f} GB.")
 
 
 def _column(path: Path, index: int) -> set[str]:

@@ -60,12 +60,16 @@ def write_fastgwa(genome: Genome, path: Path, *, coverage: float, effect: float)
     )
 
 
+def write_study(folder: Path, variants: int) -> None:
+    genome = Genome(variants, seed=1)
+    for name, (coverage, effect) in GWAS.items():
+        write_fastgwa(genome, folder / f"{name}.txt.gz", coverage=coverage, effect=effect)
+    write_plink(genome, folder / "panel", coverage=1)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scale", type=float, default=1)
     args = parser.parse_args()
-    genome = Genome(int(VARIANTS * args.scale), seed=1)
-    for name, (coverage, effect) in GWAS.items():
-        write_fastgwa(genome, args.folder / f"{name}.txt.gz", coverage=coverage, effect=effect)
-    write_plink(genome, args.folder / "panel", coverage=1)
+    write_study(args.folder, int(VARIANTS * args.scale))

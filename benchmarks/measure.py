@@ -2,9 +2,11 @@
 
 import os
 import resource
+import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +33,12 @@ def measure(*command: object, cwd: Path | None = None, env: dict[str, str] | Non
 
 def snakemake(project: Path, *arguments: object) -> Cost:
     return measure(sys.executable, "-m", "snakemake", "--cores", 2, *arguments, cwd=project)
+
+
+def median_and_range(values: Iterable[float], digits: int = 2) -> str:
+    ordered = sorted(values)
+    shown = statistics.median(ordered), ordered[0], ordered[-1]
+    return "{} ({}-{})".format(*(f"{value:.{digits}f}" for value in shown))
 
 
 def gigabytes_under(folder: Path) -> float:

@@ -1,6 +1,6 @@
 """Screens at full size, in the folder that generate.py wrote. It needs two cores.
 
-python benchmarks/screens.py DIR [proteins] [outcomes] [memory]
+python benchmarks/screens.py DIR [proteins] [outcomes]
 """
 
 import argparse
@@ -12,18 +12,17 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 from generate import VARIANTS, write_fastgwa
-from measure import gigabytes_under, measure, snakemake
+from measure import gigabytes_under, measure, median_and_range, snakemake
 from scipy.special import log_ndtr
 
 from mrflow.demo.genome import Genome
 from mrflow.demo.layouts import write_table
-from mrflow.demo.reference import write_plink
 from mrflow.files.tsv import read_tsv
 from mrflow.project.shipped import init_project
 from mrflow.schemas import MEMBERS
 
 PROTEINS, CIS_VARIANTS, TRUE_SHARE = 2000, 3000, 0.1
-OUTCOMES = 6
+OUTCOMES, ROUNDS = 6, 3
 
 
 def new_project(folder: Path, name: str, datasets: str, row: str, panel: str = "panel") -> Path:
@@ -91,54 +90,45 @@ def proteins(folder: Path) -> None:
     )
 
 
-def outcomes(folder: Path) -> None:
+def simulate_outcomes(folder: Path) -> list[Path]:
     """No two outcomes have the same variants, so each is clumped afresh."""
     files = [folder / f"outcome{number}.txt.gz" for number in range(OUTCOMES + 1)]
     for number, file in enumerate(files):
         if not file.exists():
-            coverage = 1 - number / 200
-            write_fastgwa(Genome(VARIANTS, seed=1), file, coverage=coverage, effect=0.3)
+            write_fastgwa(Genome(VARIANTS, seed=1), file, coverage=1 - number / 200, effect=0.3)
+    return files
+
+
+def outcomes(folder: Path) -> None:
+    """Each outcome's time has its share of starting the run, and of the report."""
+    first, *further = simulate_outcomes(folder)
     datasets = "".join(f"{it}: {{path: ../{it}.txt.gz}}\n" for it in ("selection", "exposure"))
     datasets += "biobank: {path: 'outcomes/{trait}.txt.gz'}\n"
+    read_with_pandas = sys.executable, Path(__file__).with_name("steps.py"), "pandas_read", folder
     for selection in ("", "selection"):
         project = new_project(folder, "wide", datasets, f"wide,{selection},exposure,biobank")
         (project / "outcomes").mkdir()
-        costs, sizes = [], []
-        for added in (files[:1], files[1:]):
-            for file in added:
-                (project / "outcomes" / file.name).hardlink_to(file)
+        (project / "outcomes" / first.name).hardlink_to(first)
+        snakemake(project)
+        before, costs, peer_costs = gigabytes_under(project / "resources"), [], []
+        for turn in range(ROUNDS):
+            for file in further:
+                (project / f"outcomes/{turn}{file.name}").symlink_to(file)
             costs.append(snakemake(project))
-            sizes.append(gigabytes_under(project) - gigabytes_under(project / "outcomes"))
-        peer = measure(sys.executable, Path(__file__).with_name("steps.py"), "pandas_read", folder)
-        each = costs[1].seconds / OUTCOMES  # With its share of starting the run, and of the report.
+            peer_costs.append(measure(*read_with_pandas))
+        each = [cost.seconds / OUTCOMES for cost in costs]
+        ratios = (ours / peer.seconds for ours, peer in zip(each, peer_costs, strict=True))
+        stored = 1000 * (gigabytes_under(project / "resources") - before) / (OUTCOMES * ROUNDS)
         print(
-            f"{'Three' if selection else 'Two'} GWAS: {each:.1f} s for each further outcome, and "
-            f"pandas {peer.seconds:.1f} s, a ratio of {each / peer.seconds:.2f}; "
-            f"{1000 * (sizes[1] - sizes[0]) / OUTCOMES:.2f} MB each; {costs[1].gigabytes:.1f} GB."
+            f"{'Three' if selection else 'Two'} GWAS: {median_and_range(each, 1)} s for each "
+            f"further outcome, or {median_and_range(ratios)} of pandas' time; {stored:.2f} MB "
+            f"stored for each; {max(cost.gigabytes for cost in costs):.1f} GB of memory.",
+            flush=True,
         )
 
 
-def memory(folder: Path) -> None:
-    genome = Genome(100_000, seed=1)
-    write_plink(genome, folder / "small", coverage=1)
-    for name, effect in (("small_x", 1), ("small_y", 0.3)):
-        write_fastgwa(genome, folder / f"{name}.txt.gz", coverage=1, effect=effect)
-    datasets = "x: {path: ../small_x.txt.gz}\nbiobank: {path: 'outcomes/{trait}.txt.gz'}\n"
-    project = new_project(folder, "flat", datasets, "flat,,x,biobank", panel="small")
-    snakemake(project, "resources/gwas/panels/default/ld_scores.arrow")
-    (project / "outcomes").mkdir()
-    for count in (20, 200):
-        for number in range(count):
-            if not (file := project / f"outcomes/{number}.txt.gz").exists():
-                file.hardlink_to(folder / "small_y.txt.gz")
-        shutil.rmtree(project / "resources/gwas/screens", ignore_errors=True)
-        shutil.rmtree(project / "results", ignore_errors=True)
-        cost = snakemake(project, "--config", "screen_jobs=2")
-        print(f"{count} members: {cost.seconds:.0f} s, {cost.gigabytes:.2f} GB.")
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (proteins, outcomes, memory)}
+    parts = {part.__name__: part for part in (proteins, outcomes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", default=list(parts))

@@ -73,14 +73,6 @@ def mrflow_clump(folder: Path) -> None:
     write_tsv(leads, folder / "leads.tsv")
 
 
-def mrflow_ld_scores(folder: Path) -> None:
-    from mrflow.instruments.scores import write_own_scores
-    from mrflow.panel.store import Panel
-
-    panel = Panel(folder / "variants.arrow", folder / "genotypes.bin")
-    write_own_scores(panel, folder / "ld_scores.arrow", threads=2)
-
-
 if __name__ == "__main__":
     step, folder = sys.argv[1], Path(sys.argv[2])
     if step.startswith("mrflow"):

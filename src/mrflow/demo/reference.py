@@ -1,5 +1,6 @@
 """Write the simulated genome's reference files: its LD panel, LD scores and table of rsIDs."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,29 +11,29 @@ from mrflow.demo.genome import FIDELITY, FREQUENCY_STEPS, Genome
 from mrflow.demo.layouts import as_ukb_variants, write_table, write_tar
 
 _PEOPLE = 503  # The 1000 Genomes Project has this many Europeans.
-# A variant's alleles are a row of 64-bit words, in which each person has two adjacent bits.
-_WORDS = -(-_PEOPLE // 32)
-_BYTES = -(-_PEOPLE // 4)
 _LOW_BITS = np.uint64(0x5555555555555555)
 _BED_MAGIC = b"\x6c\x1b\x01"
 
 
-def write_plink(genome: Genome, prefix: Path, *, coverage: float = 0.99) -> None:
+def write_plink(
+    genome: Genome, prefix: Path, *, coverage: float = 0.99, people: int = _PEOPLE
+) -> None:
     """Write a panel of people with the genome's LD, as PLINK's `.bed`, `.bim` and `.fam`."""
-    rng = genome.rng("panel")
-    prefix.with_suffix(".fam").write_text("".join(f"S{n} S{n} 0 0 0 -9\n" for n in range(_PEOPLE)))
+    # A variant's alleles are a row of 64-bit words, in which each person has two adjacent bits.
+    random_bits = partial(_random_bits, genome.rng("panel"), words=-(-people // 32))
+    prefix.with_suffix(".fam").write_text("".join(f"S{n} S{n} 0 0 0 -9\n" for n in range(people)))
     with prefix.with_suffix(".bed").open("wb") as bed, prefix.with_suffix(".bim").open("wb") as bim:
         bed.write(_BED_MAGIC)
-        founders = _random_bits(rng, genome.block_steps)
+        founders = random_bits(genome.block_steps)
         for rows in genome.covered(coverage, step=20_000):
             block = genome.block[rows]
-            copied = _random_bits(rng, np.full(len(rows), round(FIDELITY * FREQUENCY_STEPS)))
-            fresh = _random_bits(rng, genome.block_steps[block])
+            copied = random_bits(np.full(len(rows), round(FIDELITY * FREQUENCY_STEPS)))
+            fresh = random_bits(genome.block_steps[block])
             alleles = founders[block] & copied | fresh & ~copied
             # PLINK's codes for none, one and two of the second allele are 00, 10 and 11.
             first, second = alleles & _LOW_BITS, alleles >> np.uint64(1) & _LOW_BITS
             codes = (first | second) << np.uint64(1) | first & second
-            bed.write(codes.view(np.uint8)[:, :_BYTES].tobytes())
+            bed.write(codes.view(np.uint8)[:, : -(-people // 4)].tobytes())
             sites = genome.describe(rows).select("chrom", "snp", pl.lit(0), "pos", "ref", "alt")
             sites.write_csv(bim, separator="\t", include_header=False)
 
@@ -74,13 +75,13 @@ def write_ukb_variants(genome: Genome, path: Path) -> None:
     write_table(path, (as_ukb_variants(genome.describe(rows)) for rows in genome.covered(1.0)))
 
 
-def _random_bits(rng: np.random.Generator, steps: np.ndarray) -> np.ndarray:
+def _random_bits(rng: np.random.Generator, steps: np.ndarray, words: int) -> np.ndarray:
     """Return a row of words for each of `steps`, with bits set at the rate steps / FREQUENCY_STEPS.
 
     A fair bit turns a chance p into (1 + p) / 2 by OR, and into p / 2 by AND. Taking the binary
     digits of the wanted chance from the lowest up therefore builds it exactly.
     """
-    bits = np.zeros((len(steps), _WORDS), dtype=np.uint64)
+    bits = np.zeros((len(steps), words), dtype=np.uint64)
     for digit in range(FREQUENCY_STEPS.bit_length() - 1):
         coin = rng.bit_generator.random_raw(bits.size).reshape(bits.shape)
         bits = np.where((steps >> digit & 1)[:, None], bits | coin, bits & coin)
