@@ -8,7 +8,7 @@ from support import ROOT, jobs_run, run, tsv
 from mrflow.paper.schemas import SCORECARD
 from mrflow.project.schema import load_schema
 from mrflow.report.checklist import CHECKLIST
-from mrflow.results.findings import CHECKS
+from mrflow.results.findings.base import CHECKS
 from mrflow.results.verdict import Limit, Standing
 from mrflow.schemas import (
     COLOC,

@@ -8,7 +8,10 @@ import pytest
 from msgspec import Struct, structs
 
 from mrflow.files.typed_json import from_json, to_json
-from mrflow.results.findings import CHECKS, AnyFinding, Finding, Hindrance, Obstacle, WinnersCurse
+from mrflow.results.findings.base import CHECKS, Finding
+from mrflow.results.findings.of_overlap import WinnersCurse
+from mrflow.results.findings.stored import AnyFinding
+from mrflow.results.obstacles import Hindrance, Obstacle
 
 
 def example(kind, *, is_sparse):

@@ -1,4 +1,4 @@
-"""The checks behind warnings.tsv. Each yields findings, which `results/findings.py` words."""
+"""The checks behind warnings.tsv. Each yields findings, which `results/findings/` words."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,8 +17,8 @@ from mrflow.instruments.ancestry import declared_to_differ
 from mrflow.instruments.frequencies import DIFFERENT, MINOR, MIRRORED, PARTLY_MIRRORED
 from mrflow.instruments.places import places_of
 from mrflow.instruments.selection import Exposure, Selection, instrument_sets, set_members
-from mrflow.results import findings
-from mrflow.results.findings import Finding
+from mrflow.results.findings import of_data, of_estimates, of_overlap
+from mrflow.results.findings.base import CHECKS, Finding
 from mrflow.results.overlap import Action
 from mrflow.results.result import Result, is_selected_on_exposure
 from mrflow.specification import Origin, Specification
@@ -46,7 +46,7 @@ _BINARY = ("log_odds", "log_hazard", "risk_difference")
 
 def in_order(found: Iterable[Finding]) -> list[Finding]:
     """Return each finding once, with those that can reverse a sign first."""
-    return sorted(dict.fromkeys(found), key=lambda finding: findings.CHECKS.index(finding.check))
+    return sorted(dict.fromkeys(found), key=lambda finding: CHECKS.index(finding.check))
 
 
 def check_selection(specification: Specification, selection: Selection) -> list[Finding]:
@@ -96,17 +96,17 @@ def _allele_frequencies(specification: Specification, selection: Selection) -> F
             yield structs.replace(finding, exposure=named) if is_its_own else finding
         verdict = own.frequencies.between("exposure", "outcome").verdict
         if not found and verdict in (MIRRORED, MINOR):  # Too few instruments showed it.
-            yield findings.OpposedFiles(verdict == MINOR, exposure=named)
+            yield of_data.OpposedFiles(verdict == MINOR, exposure=named)
         for it in own.frequencies.comparisons:
             if it.verdict == PARTLY_MIRRORED and "selection" not in (it.first, it.second):
                 sources = it.first, it.second
-                yield findings.SomeMirrored(sources, it.far_apart, it.variants, exposure=named)
+                yield of_data.SomeMirrored(sources, it.far_apart, it.variants, exposure=named)
                 break
 
 
 def _opposed_frequencies(
     exposure: Exposure, roles: Sequence[str]
-) -> Iterator[findings.OpposedFrequencies]:
+) -> Iterator[of_data.OpposedFrequencies]:
     # A palindrome was aligned by its frequency, so it cannot disagree.
     pair = pl.concat_str(pl.col("effect_allele"), "other_allele")
     rows = exposure.instruments.filter(~pair.is_in(["AT", "TA", "CG", "GC"]).fill_null(False))
@@ -122,7 +122,7 @@ def _opposed_frequencies(
         verdicts = {exposure.frequencies.between(role, other).verdict for other in judges}
         # Those of another ancestry cross 0.5 too, and have a finding of their own.
         if share > 0.8 or verdicts.isdisjoint((DIFFERENT, PARTLY_MIRRORED)):
-            yield findings.OpposedFrequencies(role, share, judges, seems_minor=share <= 0.8)
+            yield of_data.OpposedFrequencies(role, share, judges, seems_minor=share <= 0.8)
 
 
 def _share_opposed(first: np.ndarray, second: np.ndarray) -> float:
@@ -140,13 +140,13 @@ def _opposed_effects(specification: Specification, selection: Selection) -> Find
     clear = selection.instruments.filter(selected.abs() > 3, exposure.abs() > 2)
     opposed = clear.filter(selected * exposure < 0).height
     if opposed >= _MIN_CASES and opposed > 0.7 * clear.height:
-        yield findings.OpposedEffects(opposed, clear.height)
+        yield of_data.OpposedEffects(opposed, clear.height)
 
 
 def _unsigned_effects(specification: Specification, selection: Selection) -> Findings:
     for read in selection.inputs:
         if read.role in TRAIT_ROLES and read.is_unsigned:
-            yield findings.UnsignedEffects(read.role, read.dataset)
+            yield of_data.UnsignedEffects(read.role, read.dataset)
 
 
 def _ancestry(specification: Specification, selection: Selection) -> Findings:
@@ -160,15 +160,15 @@ def _ancestry(specification: Specification, selection: Selection) -> Findings:
         with_panel = (own.frequencies.between(role, "panel") for role in TRAIT_ROLES)
         unlike_panel = [it for it in with_panel if it.verdict == DIFFERENT]
         if declared_to_differ(first, second):
-            yield findings.AncestriesDiffer(dropped, (first, second), exposure=named)
+            yield of_data.AncestriesDiffer(dropped, (first, second), exposure=named)
         elif traits.verdict == DIFFERENT:
             counts = traits.far_apart, traits.variants
-            yield findings.AncestriesDiffer(dropped, None, *counts, exposure=named)
+            yield of_data.AncestriesDiffer(dropped, None, *counts, exposure=named)
         elif unlike_panel:
             roles = tuple(it.first for it in unlike_panel)
             counts = unlike_panel[0].far_apart, unlike_panel[0].variants
             whose = named if "exposure" in roles else None
-            yield findings.PanelAncestryDiffers(roles, *counts, exposure=whose)
+            yield of_data.PanelAncestryDiffers(roles, *counts, exposure=whose)
 
 
 # The files
@@ -177,18 +177,18 @@ def _ancestry(specification: Specification, selection: Selection) -> Findings:
 def _genome_build(specification: Specification, selection: Selection) -> Findings:
     notes, panel_build = selection.attrition.notes, specification.panel_build
     if notes.palindromes_across_builds:
-        yield findings.StrandAcrossBuilds(notes.palindromes_across_builds)
+        yield of_data.StrandAcrossBuilds(notes.palindromes_across_builds)
     if notes.missed_hit and panel_build:
-        yield findings.RegionOnOtherBuild(notes.missed_hit, panel_build)
+        yield of_data.RegionOnOtherBuild(notes.missed_hit, panel_build)
     for read in selection.inputs:
         if read.build_misfit and panel_build:
-            yield findings.WrongBuild(read.dataset, read.build, panel_build, read.build_misfit)
+            yield of_data.WrongBuild(read.dataset, read.build, panel_build, read.build_misfit)
         elif not read.lost_to_build:
             continue
         elif panel_build is None:
-            yield findings.BuildsDiffer()
+            yield of_data.BuildsDiffer()
         elif read.lost_to_build > 0.05 * (read.kept or 0):
-            yield findings.OtherBuild(read.dataset, read.lost_to_build, read.build, panel_build)
+            yield of_data.OtherBuild(read.dataset, read.lost_to_build, read.build, panel_build)
 
 
 def _p_values(specification: Specification, selection: Selection) -> Findings:
@@ -202,14 +202,14 @@ def _p_values(specification: Specification, selection: Selection) -> Findings:
     for read in selection.inputs:
         dataset = read.dataset if read.role == "exposure" else None
         if read.at_odds and (read.role, dataset) not in shown:
-            yield findings.RowsAtOdds(read.role, read.dataset, *read.at_odds)
+            yield of_data.RowsAtOdds(read.role, read.dataset, *read.at_odds)
     if variants := selection.attrition.notes.contradicted_hits:
-        yield findings.ContradictedHits(variants[:_MOST_NAMED], len(variants) > _MOST_NAMED)
+        yield of_data.ContradictedHits(variants[:_MOST_NAMED], len(variants) > _MOST_NAMED)
 
 
 def _possible_traits(specification: Specification, selection: Selection) -> Findings:
     for column, values in selection.attrition.notes.possible_traits.items():
-        yield findings.PossibleTraits(column, values)
+        yield of_data.PossibleTraits(column, values)
 
 
 def _instruments_at_odds(instruments: pl.DataFrame, role: str) -> Finding | None:
@@ -222,7 +222,7 @@ def _instruments_at_odds(instruments: pl.DataFrame, role: str) -> Finding | None
     is_scaled = len(ratios) >= _MIN_CASES and not 0.75 < np.median(ratios) < 1.33
     if is_scaled or (odd >= _MIN_CASES and odd > 0.1 * len(wald)):
         typical = float(np.median(ratios)) if is_scaled else None
-        return findings.InstrumentsAtOdds(role, odd, len(wald), typical)
+        return of_data.InstrumentsAtOdds(role, odd, len(wald), typical)
     return None
 
 
@@ -233,43 +233,43 @@ def _signal_loss(specification: Specification, selection: Selection) -> Findings
     lost = selection.lost_hits.filter(pl.col("signal_lost") > 0)
     if (share := float(lost["signal_lost"].sum())) > _TOLERATED_SIGNAL_LOSS:
         costliest = tuple(lost.head(_MOST_NAMED).select("snp", "reason").rows())
-        yield findings.SignalLost(share, costliest, lost.height - len(costliest))
+        yield of_data.SignalLost(share, costliest, lost.height - len(costliest))
 
 
 def _variant_loss(specification: Specification, selection: Selection) -> Findings:
     for step, reason, removed, remaining in selection.funnel.iter_rows():
         if removed > _TOLERATED_LOSS.get(step, 1) * (removed + remaining) and removed >= _MIN_CASES:
-            yield findings.LostAtOneStep(removed, removed + remaining, reason)
+            yield of_data.LostAtOneStep(removed, removed + remaining, reason)
     for read in selection.inputs:
         rows, faulty = read.rows or 0, read.faulty or 0
         if read.role != "selection" and faulty > _TOLERATED_LOSS["read"] * rows:
-            yield findings.UnusableRows(read.dataset, faulty, rows, read.notes)
+            yield of_data.UnusableRows(read.dataset, faulty, rows, read.notes)
         if read.rows_of_no_trait > rows / 2:  # That is enough to be a trait.
-            yield findings.RowsOfNoTrait(read.dataset, read.rows_of_no_trait)
+            yield of_data.RowsOfNoTrait(read.dataset, read.rows_of_no_trait)
         if read.significant_dropped:
-            yield findings.UnusableHits(read.dataset, read.significant_dropped)
+            yield of_data.UnusableHits(read.dataset, read.significant_dropped)
 
 
 def _choices(specification: Specification, selection: Selection) -> Findings:
     notes = selection.attrition.notes
     if specification.steiger_filter and len(specification.exposures) > 1:
-        yield findings.SteigerNeedsOneExposure()
+        yield of_data.SteigerNeedsOneExposure()
     chosen = tuple(name for name in CHOICES if getattr(specification, name))
     if chosen and specification.origin is not Origin.GWAS:
-        yield findings.ChoicesNotApplied(chosen)
+        yield of_data.ChoicesNotApplied(chosen)
     if notes.unmatched_drops:
-        yield findings.UnmatchedDrops(notes.unmatched_drops)
+        yield of_data.UnmatchedDrops(notes.unmatched_drops)
     if notes.drops_without_ld:
-        yield findings.DropsWithoutLd(notes.drops_without_ld)
+        yield of_data.DropsWithoutLd(notes.drops_without_ld)
     if notes.replacements:
-        yield findings.DropsReplaced(notes.replacements)
+        yield of_data.DropsReplaced(notes.replacements)
     if notes.people_not_found:
-        yield findings.PeopleNotFound(*notes.people_not_found)
+        yield of_data.PeopleNotFound(*notes.people_not_found)
     if notes.roles_without_n:
-        yield findings.SteigerLacksSizes(notes.roles_without_n)
+        yield of_data.SteigerLacksSizes(notes.roles_without_n)
     removed = int(selection.funnel.filter(step="steiger")["removed"].sum())
     if removed and set_members(selection.instruments)["nonsignificant"].any():
-        yield findings.SteigerOnWeakInstruments(removed)
+        yield of_data.SteigerOnWeakInstruments(removed)
 
 
 # LD between instruments
@@ -287,7 +287,7 @@ def _unclumped(specification: Specification, selection: Selection) -> Findings:
         if (close := int(np.count_nonzero(gaps <= 1000 * kb))) > tolerated * placed.height:
             at = int(gaps.argmin())
             closest = placed["snp"][at], placed["snp"][at + 1]
-            yield findings.Unclumped(close, placed.height, kb, closest, int(gaps[at]))
+            yield of_data.Unclumped(close, placed.height, kb, closest, int(gaps[at]))
             return
 
 
@@ -300,7 +300,7 @@ def _instruments_in_ld(result: Result, selection: Selection) -> Findings:
         )
     if pairs.height and (ratio := se_ratio(rows, pairs)) > TOLERATED_SE_RATIO:
         first, second, _, r2 = pairs.sort("r2", descending=True, maintain_order=True).row(0)
-        yield findings.InstrumentsInLd(
+        yield of_data.InstrumentsInLd(
             pairs.height,
             (first, second),
             r2,
@@ -331,10 +331,10 @@ def _shared_people(result: Result, selection: Selection) -> Findings:
     roles = result.specification.roles
     for role in ("selection", "exposure"):
         if roles.get(role) == roles["outcome"]:
-            yield findings.OneDataset(role)
+            yield of_overlap.OneDataset(role)
     for overlap in result.overlaps_found:
         intercept, flag = overlap.regression.intercept or 0.0, overlap.regression.flag
-        yield findings.SharedPeople(
+        yield of_overlap.SharedPeople(
             overlap.roles, overlap.datasets, intercept, overlap.se, overlap.obstacle, flag
         )
 
@@ -350,7 +350,7 @@ def _winners_curse(result: Result, selection: Selection) -> Findings:
     least_z = float(z_of_mlog10p(-np.log10([specification.selection_p or GENOME_WIDE_P]))[0])
     inflation = selection_inflation(effects_of(selection.instruments), least_z)
     if inflation > _TOLERATED_INFLATION or inflation * abs(fit.beta) > _TOLERATED_BIAS * fit.se:
-        yield findings.WinnersCurse(
+        yield of_overlap.WinnersCurse(
             inflation,
             result.overlaps[0].obstacle,
             was_split=result.was_split,
@@ -361,13 +361,13 @@ def _winners_curse(result: Result, selection: Selection) -> Findings:
 
 def _overlap_of_exposures(result: Result, selection: Selection) -> Findings:
     if result.facts.notes.is_dependent and not result.main_was_split:
-        yield findings.DependentSelection(
+        yield of_overlap.DependentSelection(
             result.specification.max_p, result.facts.notes.why_unsplit
         )
     for overlap in result.overlaps:
         is_ignored = overlap.roles == ("exposure", "exposure") and overlap.action is Action.NOTHING
         if is_ignored and overlap.obstacle:
-            yield findings.ExposureOverlapUnknown(overlap.obstacle)
+            yield of_overlap.ExposureOverlapUnknown(overlap.obstacle)
             return
 
 
@@ -377,7 +377,7 @@ def _overlap_of_exposures(result: Result, selection: Selection) -> Findings:
 def _no_estimate(result: Result, selection: Selection) -> Findings:
     if not (fit := result.main()).ok:
         only_corrected = result.main_is_corrected and result.uncorrected().ok
-        yield findings.NoEstimate(fit.status, fit.n_snps, only_corrected=only_corrected)
+        yield of_estimates.NoEstimate(fit.status, fit.n_snps, only_corrected=only_corrected)
 
 
 def _reverse_direction(result: Result, selection: Selection) -> Findings:
@@ -389,13 +389,13 @@ def _reverse_direction(result: Result, selection: Selection) -> Findings:
     is_binary = any(it.role == "exposure" and it.scale in _BINARY for it in selection.inputs)
     is_understated = is_binary and not selection.instruments["n_effective_exposure"].count()
     if outcome > exposure and p < DISAGREEMENT_P and not is_understated:
-        yield findings.ReverseDirection(exposure, outcome)
+        yield of_estimates.ReverseDirection(exposure, outcome)
 
 
 def _weak_instruments(result: Result, selection: Selection) -> Findings:
     fit, mean_f = result.main(), result.main_mean_f
     if (mean_f - 1) * math.sqrt(fit.n_snps) < _MIN_STRENGTH:
-        yield findings.WeakInstruments(mean_f, fit.n_snps, _needed_f(fit.n_snps))
+        yield of_estimates.WeakInstruments(mean_f, fit.n_snps, _needed_f(fit.n_snps))
 
 
 def _needed_f(instruments: int) -> float:
@@ -414,7 +414,7 @@ def _influential_variant(result: Result, selection: Selection) -> Findings:
         chance = math.sqrt(max(se**2 - whole_se**2, 0))
         if (abs(shift) > 1 and abs(beta - fit.beta) > _INFLUENCE_Z * chance) or se > 2 * whole_se:
             without = beta, se * fit.se / whole_se
-            yield findings.InfluentialVariant(snp, without, (fit.beta, fit.se), by_region)
+            yield of_estimates.InfluentialVariant(snp, without, (fit.beta, fit.se), by_region)
 
 
 # The estimates of several exposures
@@ -422,7 +422,7 @@ def _influential_variant(result: Result, selection: Selection) -> Findings:
 
 def _no_direct_effects(result: Result, selection: Selection) -> Findings:
     if not (fit := result.main_fits()[result.specification.exposure]).ok:
-        yield findings.NoEstimate(fit.status, fit.n_snps, several_exposures=True)
+        yield of_estimates.NoEstimate(fit.status, fit.n_snps, several_exposures=True)
 
 
 def _exposures_alike(result: Result, selection: Selection) -> Findings:
@@ -438,15 +438,15 @@ def _exposures_alike(result: Result, selection: Selection) -> Findings:
         limits = {"all": max(limits.values())}
     for name, limit in limits.items():
         if weak := tuple(item for item in strengths[name].items() if item[1] < limit):
-            yield findings.ExposuresAlike(name, weak)
+            yield of_estimates.ExposuresAlike(name, weak)
             break
     if fit.ok and fit.n_snps - len(exposures) < _FEWEST_SPARE:
-        yield findings.FewInstruments(fit.n_snps, len(exposures))
+        yield of_estimates.FewInstruments(fit.n_snps, len(exposures))
 
 
 def _rival_solutions(result: Result, selection: Selection) -> Findings:
     for rival in result.table("rivals").filter(instruments="all").partition_by("rival"):
-        yield findings.RivalSolution(tuple(rival.select("exposure", "beta").rows()))
+        yield of_estimates.RivalSolution(tuple(rival.select("exposure", "beta").rows()))
 
 
 OF_ONE_EXPOSURE: Sequence[ResultCheck] = (

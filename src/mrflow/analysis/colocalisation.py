@@ -33,7 +33,6 @@ from mrflow.instruments.regional import (
 )
 from mrflow.instruments.selection import Selection
 from mrflow.instruments.sources import Sources
-from mrflow.results import findings
 from mrflow.results.colocalisation import (
     Colocalisation,
     ColocalisedLocus,
@@ -42,6 +41,8 @@ from mrflow.results.colocalisation import (
     NoConditioning,
     SdSource,
 )
+from mrflow.results.findings import of_estimates
+from mrflow.results.findings.base import Finding
 from mrflow.results.result import Result
 from mrflow.results.verdict import Gap, Limit
 from mrflow.specification import Specification
@@ -347,7 +348,7 @@ def _misses(peak: float, used_z: np.ndarray) -> bool:
 # The checks
 
 
-def colocalisation_findings(result: Result, selection: Selection) -> Iterator[findings.Finding]:
+def colocalisation_findings(result: Result, selection: Selection) -> Iterator[Finding]:
     """Say how colocalisation counts against a significant cis estimate."""
     main, found = result.main(), result.colocalisation
     if found is None or not result.is_cis or not main.is_significant:
@@ -357,22 +358,22 @@ def colocalisation_findings(result: Result, selection: Selection) -> Iterator[fi
     first = found.loci[0]
     if found.conclusion is Conclusion.DISTINCT:
         exposure, outcome = (first.traits[role].signal for role in TRAIT_ROLES)
-        yield findings.DistinctVariants(exposure, outcome)
+        yield of_estimates.DistinctVariants(exposure, outcome)
     elif first.directions == (-int(np.sign(main.beta)),):
-        yield findings.SharedSignalOpposes(first.traits["exposure"].signal)
+        yield of_estimates.SharedSignalOpposes(first.traits["exposure"].signal)
     else:
         decided = [it for it in found.loci if it.conclusion is not Conclusion.INCONCLUSIVE]
         for role in TRAIT_ROLES:
             if any(locus.traits[role].has_unshared_signal for locus in decided):
-                yield findings.PartlyShared(concerns_exposure=role == "exposure")
+                yield of_estimates.PartlyShared(concerns_exposure=role == "exposure")
     yield from doubts_of(found)
 
 
-def doubts_of(found: Colocalisation) -> Iterator[findings.Finding]:
+def doubts_of(found: Colocalisation) -> Iterator[Finding]:
     """Yield what makes a conclusion less sure than its posteriors say."""
     if found.conclusion is not Conclusion.INCONCLUSIVE:
         for role, trait in found.loci[0].traits.items():
             if trait.has_uneven_n:
-                yield findings.UnevenSampleSizes(role)
+                yield of_estimates.UnevenSampleSizes(role)
             if trait.leads >= _MANY_LEADS:
-                yield findings.ManySignals(role, trait.leads)
+                yield of_estimates.ManySignals(role, trait.leads)

@@ -46,7 +46,9 @@ from mrflow.instruments.select import harmonised_candidates
 from mrflow.instruments.selection import Selection, set_members
 from mrflow.instruments.sources import Sources
 from mrflow.instruments.splitting import Splits, split_instruments
-from mrflow.results.findings import Finding, Hindrance, Obstacle, PanelMisfit, SmallPanel
+from mrflow.results.findings.base import Finding
+from mrflow.results.findings.of_overlap import PanelMisfit, SmallPanel
+from mrflow.results.obstacles import Hindrance, Obstacle
 from mrflow.results.overlap import UNEVEN_N, Action, Overlap
 from mrflow.specification import Specification
 from mrflow.terms import SPLITS

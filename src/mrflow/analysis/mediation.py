@@ -10,7 +10,8 @@ from mrflow.analysis.parts import Analyse, as_part, pulls_of
 from mrflow.estimators.combining import Paths, joint_covariance, mediation
 from mrflow.estimators.model import Estimate
 from mrflow.instruments.selection import Selection
-from mrflow.results import findings
+from mrflow.results.findings import of_estimates
+from mrflow.results.findings.base import Finding
 from mrflow.results.result import Fit, Mediation, Result
 from mrflow.results.verdict import Standing
 
@@ -63,10 +64,10 @@ def _for_two_exposures(data: StudyData) -> StudyData:
     return Selection.failed(str(data.failure), 2) if isinstance(data, Selection) else data
 
 
-def mediation_findings(result: Result, selection: Selection) -> Iterator[findings.Finding]:
+def mediation_findings(result: Result, selection: Selection) -> Iterator[Finding]:
     if (found := result.facts.mediation) is None:
         return
     if found.verdict_on_mediator.standing is Standing.DOUBTFUL:
-        yield findings.MediatorInDoubt(found.verdict_on_mediator.codes)
+        yield of_estimates.MediatorInDoubt(found.verdict_on_mediator.codes)
     if checks := tuple(dict.fromkeys(it.check for it in found.findings_of_direct_effects)):
-        yield findings.DirectEffectsInDoubt(checks)
+        yield of_estimates.DirectEffectsInDoubt(checks)

@@ -42,7 +42,8 @@ from mrflow.estimators.multivariable_raps import (
 )
 from mrflow.files.correlations import Matrix, matrix_of_frame, read_matrix
 from mrflow.instruments.selection import Selection, set_members
-from mrflow.results.findings import ContradictoryCorrelations, Obstacle
+from mrflow.results.findings.of_overlap import ContradictoryCorrelations
+from mrflow.results.obstacles import Obstacle
 from mrflow.results.overlap import Action, Overlap, overlap_table
 from mrflow.results.result import Result, conventional_set
 from mrflow.specification import Specification

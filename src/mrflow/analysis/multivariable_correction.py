@@ -21,7 +21,7 @@ from mrflow.instruments.describe import describe_instruments, with_exposure
 from mrflow.instruments.selection import Selection
 from mrflow.instruments.sources import with_combined_selectors
 from mrflow.instruments.splitting import split_instruments
-from mrflow.results.findings import Hindrance, Obstacle
+from mrflow.results.obstacles import Hindrance, Obstacle
 from mrflow.results.overlap import Overlap
 from mrflow.specification import Specification
 from mrflow.terms import SPLITS

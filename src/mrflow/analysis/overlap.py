@@ -23,7 +23,8 @@ from mrflow.instruments.sources import Sources
 from mrflow.jobs.running import failure_in
 from mrflow.jobs.tasks import EveryPair
 from mrflow.panel.ld_scores import read_ld_scores
-from mrflow.results.findings import Hindrance, ImpreciseOverlap, Obstacle
+from mrflow.results.findings.of_overlap import ImpreciseOverlap
+from mrflow.results.obstacles import Hindrance, Obstacle
 from mrflow.results.overlap import Overlap, Regression, ldsc_table
 from mrflow.specification import Specification
 from mrflow.sumstats.store import StoredGwas

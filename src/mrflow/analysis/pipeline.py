@@ -18,7 +18,7 @@ from mrflow.files.header import name_key
 from mrflow.instruments.attrition import attrition_lines
 from mrflow.instruments.ready import exposures_in, read_ready
 from mrflow.instruments.selection import Selection
-from mrflow.results.findings import Failure
+from mrflow.results.findings.base import Failure
 from mrflow.results.result import Result
 from mrflow.results.verdict import Gap
 from mrflow.runtime import say

@@ -15,7 +15,8 @@ from mrflow.estimators.combining import heterogeneity_p, joint_covariance
 from mrflow.instruments.frequencies import MIRRORED, compare_frequencies
 from mrflow.instruments.pooled import require_one_scale, with_pooled_outcome
 from mrflow.instruments.selection import Selection
-from mrflow.results import findings
+from mrflow.results.findings import of_data, of_estimates, of_overlap
+from mrflow.results.findings.base import Finding
 from mrflow.results.result import Fit, Pooling, Result
 from mrflow.specification import Specification
 from mrflow.terms import ALPHA, POOLED
@@ -82,17 +83,19 @@ def compare_outcomes(result: Result, data: StudyData, analyse: Analyse) -> pl.Da
     return pl.DataFrame(rows, schemas.POOLING)
 
 
-def pooling_findings(result: Result, selection: Selection) -> Iterator[findings.Finding]:
+def pooling_findings(result: Result, selection: Selection) -> Iterator[Finding]:
     if (pooling := result.facts.pooling) is None:
         return
     for name in pooling.mirrored:
-        yield findings.OutcomesMirrored((result.specification.pooled_outcomes[0], name))
+        yield of_data.OutcomesMirrored((result.specification.pooled_outcomes[0], name))
     for overlap in pooling.overlaps:
         if overlap.is_found and overlap.correlation and overlap.correlation > 0:
-            yield findings.OutcomesSharePeople(overlap.datasets, overlap.correlation)
+            yield of_overlap.OutcomesSharePeople(overlap.datasets, overlap.correlation)
         elif overlap.correlation is None and overlap.obstacle:
-            yield findings.OutcomeOverlapUnknown(overlap.obstacle)
+            yield of_overlap.OutcomeOverlapUnknown(overlap.obstacle)
     *each, pooled = result.table("pooling").rows(named=True)
     if (p := pooled["heterogeneity_p"]) is not None and p < ALPHA:
         fits = [fit for fit in map(Fit.of, each) if fit.is_significant]
-        yield findings.OutcomesDisagree(p, have_both_signs=len({fit.beta > 0 for fit in fits}) > 1)
+        yield of_estimates.OutcomesDisagree(
+            p, have_both_signs=len({fit.beta > 0 for fit in fits}) > 1
+        )

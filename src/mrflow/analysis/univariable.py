@@ -23,7 +23,7 @@ from mrflow.estimators.registry import all_methods
 from mrflow.estimators.sensitivity import heterogeneity_test, leave_one_out, smooth
 from mrflow.instruments.sample_size import sample_sizes
 from mrflow.instruments.selection import Selection, instrument_sets, set_members
-from mrflow.results.findings import MethodCaveat
+from mrflow.results.findings.of_estimates import MethodCaveat
 from mrflow.results.overlap import Overlap, overlap_table
 from mrflow.results.result import Comparator, Result, conventional_set
 from mrflow.specification import Specification

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from mrflow.estimators.model import two_sided_p
 from mrflow.instruments.selection import Selection
-from mrflow.results import findings
-from mrflow.results.findings import Finding, Hindrance, Obstacle
+from mrflow.results.findings import of_estimates
+from mrflow.results.findings.base import Finding
+from mrflow.results.obstacles import Hindrance, Obstacle
 from mrflow.results.result import Fit, Result
 from mrflow.results.verdict import Gap, Limit, Standing, Verdict
 from mrflow.specification import Origin
@@ -66,14 +67,14 @@ def shared_genetics(result: Result, selection: Selection) -> Iterator[Finding]:
     if not main.is_significant or result.is_cis or _gap_of_background(result):
         return
     if not fit.agrees_with(main):
-        yield findings.SharedGenetics(fit.beta, fit.se, main.beta)
+        yield of_estimates.SharedGenetics(fit.beta, fit.se, main.beta)
         return
     share, other = (result.statistic(BACKGROUND, f"pleiotropic_{it}") for it in ("share", "beta"))
     if share > _OPPOSING_SHARE and other * fit.beta < 0:
-        yield findings.OpposingInstruments(share, other, fit.beta)
+        yield of_estimates.OpposingInstruments(share, other, fit.beta)
     # The two estimates share data, so this test errs toward silence.
     elif _contrast_p(main, fit) < DISAGREEMENT_P:
-        yield findings.SizeInDoubt(fit.beta, fit.se, main.beta)
+        yield of_estimates.SizeInDoubt(fit.beta, fit.se, main.beta)
 
 
 def reverse_effect(result: Result, selection: Selection) -> Iterator[Finding]:
@@ -82,7 +83,7 @@ def reverse_effect(result: Result, selection: Selection) -> Iterator[Finding]:
     )
     is_found = p < _REVERSE_P and result.has_prominent_loci(REVERSE_BACKGROUND)
     if result.main().is_significant and is_found and not _leaves_forward_effect(result, implied_rg):
-        yield findings.ReverseEffect(beta, se)
+        yield of_estimates.ReverseEffect(beta, se)
 
 
 def _leaves_forward_effect(result: Result, reverse_rg: float) -> bool:
@@ -109,7 +110,7 @@ def strong_and_weak(result: Result, selection: Selection) -> Iterator[Finding]:
         p if p < DISAGREEMENT_P else None for p in (_contrast_p(strong, weak), trend)
     )
     if contrast_p is not None or trend_p is not None:
-        yield findings.StrongAndWeakDisagree(
+        yield of_estimates.StrongAndWeakDisagree(
             strong.beta,
             weak.beta,
             contrast_p,

@@ -46,7 +46,7 @@ def clump(args: argparse.Namespace) -> None:
     from mrflow.instruments.leads import lead_variants, require_leads
     from mrflow.panel.parse import parse_panel
     from mrflow.panel.store import Panel
-    from mrflow.results.findings import PeopleNotFound
+    from mrflow.results.findings.of_data import PeopleNotFound
     from mrflow.sumstats.parse import parse_gwas
     from mrflow.sumstats.store import StoredGwas
 

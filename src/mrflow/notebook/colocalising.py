@@ -17,7 +17,7 @@ from mrflow.notebook.steps import read_gwas
 from mrflow.project.regions import REGION_FORM, MalformedRegion
 from mrflow.project.schema import validated
 from mrflow.report.colocalisation import colocalisation_summary, variants_used
-from mrflow.results.findings import PeopleNotFound
+from mrflow.results.findings.of_data import PeopleNotFound
 from mrflow.runtime import few_threads, say
 from mrflow.specification import ColocPriors, Specification
 from mrflow.terms import LOCUS_BP

@@ -12,7 +12,7 @@ import polars as pl
 from mrflow.errors import ArgumentError, MrflowWarning
 from mrflow.files.frames import FrameTable
 from mrflow.files.titles import TITLE_COLUMN, TitledBatch, with_titles
-from mrflow.results.findings import Finding
+from mrflow.results.findings.base import Finding
 from mrflow.runtime import say
 from mrflow.sumstats.agreement import measure_agreement
 from mrflow.sumstats.detection import Detection, is_per_cent

@@ -21,7 +21,7 @@ from mrflow.notebook.frames import checked_frame, held_gwas, warn
 from mrflow.notebook.panels import parsed_panel
 from mrflow.project.families import is_family
 from mrflow.project.schema import validated
-from mrflow.results.findings import PeopleNotFound
+from mrflow.results.findings.of_data import PeopleNotFound
 from mrflow.runtime import few_threads, say
 from mrflow.specification import Specification, listed_methods
 from mrflow.sumstats.reader import GwasReader, readable_batches

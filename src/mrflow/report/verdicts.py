@@ -2,7 +2,7 @@
 
 from mrflow.report import words
 from mrflow.report.study import Study
-from mrflow.results.findings import WinnersCurse
+from mrflow.results.findings.of_overlap import WinnersCurse
 from mrflow.results.overlap import Action
 from mrflow.results.result import Fit
 from mrflow.results.verdict import Standing

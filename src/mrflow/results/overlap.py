@@ -6,7 +6,8 @@ from enum import StrEnum
 import polars as pl
 from msgspec import Struct, structs
 
-from mrflow.results.findings import AnyFinding, Obstacle
+from mrflow.results.findings.stored import AnyFinding
+from mrflow.results.obstacles import Obstacle
 from mrflow.schemas import OVERLAP, REGRESSION
 
 # At this step, the corrected estimate leaves out the variants that few people were measured for.

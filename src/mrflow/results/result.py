@@ -16,7 +16,7 @@ from mrflow.files.tsv import read_tsv, write_tsv
 from mrflow.files.typed_json import from_json, to_json
 from mrflow.outputs import FACTS, TABLES
 from mrflow.results.colocalisation import Colocalisation
-from mrflow.results.findings import AnyFinding
+from mrflow.results.findings.stored import AnyFinding
 from mrflow.results.inputs import Input, SelectionNotes
 from mrflow.results.overlap import Action, Overlap
 from mrflow.results.verdict import Verdict

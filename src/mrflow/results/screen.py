@@ -13,7 +13,7 @@ from mrflow.files.atomic import write_text
 from mrflow.files.typed_json import from_json, to_json
 from mrflow.outputs import MOST_DRAWN_HITS
 from mrflow.results.colocalisation import Colocalisation
-from mrflow.results.findings import AnyFinding
+from mrflow.results.findings.stored import AnyFinding
 from mrflow.results.result import Facts, Fit, Result
 from mrflow.results.verdict import Verdict
 from mrflow.schemas import COLOC_VARIANTS, INSTRUMENTS, MEMBERS, VERDICTS, WARNINGS, schema_of

@@ -4,7 +4,8 @@ from enum import StrEnum, auto
 
 from msgspec import Struct
 
-from mrflow.results.findings import AnyFinding, Obstacle
+from mrflow.results.findings.stored import AnyFinding
+from mrflow.results.obstacles import Obstacle
 from mrflow.terms import FEWEST_LEADS, FEWEST_REGIONAL_VARIANTS, LEAST_PROMINENCE, LOCUS_BP
 
 
