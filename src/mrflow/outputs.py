@@ -69,7 +69,12 @@ STACKED = {
 # Every project gets these formatted tables, in `results/<route>/tables/`.
 GENERAL_TABLES = ("datasets", "design", "results", "detailed", "sensitivity")
 # It gets these too, if it has studies that can fill them.
-OPTIONAL_TABLES = ("estimates", "instruments", "multivariable", "pooling", "mediation")
+_TABLES_FOR_PRINT = {
+    StudyKind.UNIVARIABLE: ("estimates", "instruments", "pooling", "mediation"),
+    StudyKind.MULTIVARIABLE: ("multivariable",),
+    StudyKind.SCREEN: (),
+}
+OPTIONAL_TABLES = tuple(name for names in _TABLES_FOR_PRINT.values() for name in names)
 
 
 def has_table(specification: Specification, table: str) -> bool:
@@ -80,11 +85,8 @@ def has_table(specification: Specification, table: str) -> bool:
 
 def optional_tables(specification: Specification) -> list[str]:
     """Return the formatted tables that a row can fill."""
-    of_kind = {
-        StudyKind.UNIVARIABLE: ("estimates", "instruments", "pooling", "mediation"),
-        StudyKind.MULTIVARIABLE: ("multivariable",),
-    }
-    return [name for name in of_kind.get(specification.kind, ()) if has_table(specification, name)]
+    names = _TABLES_FOR_PRINT[specification.kind]
+    return [name for name in names if has_table(specification, name)]
 
 
 def result_files(kind: StudyKind) -> list[str]:

@@ -25,6 +25,7 @@ INSTRUMENTS = schema(
     ("proxy", TEXT),
     ("proxy_r2", NUMBER),
 )
+F_STATISTIC = (pl.col("beta_exposure") / pl.col("se_exposure")) ** 2
 CORRECTED_INSTRUMENTS = schema(
     ("snp effect_allele other_allele", TEXT),
     ("beta_exposure se_exposure beta_outcome se_outcome mlog10p_selection", NUMBER),

@@ -31,6 +31,7 @@ from mrflow.instruments.regional import (
     locus_text,
     regional_variants,
 )
+from mrflow.instruments.sample_size import least_usual_size
 from mrflow.instruments.selection import Selection
 from mrflow.instruments.sources import Sources
 from mrflow.results.colocalisation import (
@@ -54,8 +55,7 @@ _FEWEST_PEOPLE = 100
 _LEAST_PEAK_SHARE = 0.8
 # A file was cut to its hits if under the second share of its variants have a |z| under the first.
 _NULL_Z, _LEAST_NULL_SHARE = 1.5, 0.01
-# Sample sizes are uneven if the first share of variants have under the second of the usual size.
-_UNEVEN_SHARE, _LEAST_N_SHARE = 0.05, 2 / 3
+_UNEVEN_SHARE = 0.05  # Sample sizes are uneven if so many variants have an unusually small one.
 _MANY_LEADS = 4  # With so many, one in six simulated distinct signals was called shared.
 
 
@@ -334,7 +334,7 @@ def _trait_sd(
 def _is_uneven(n: np.ndarray) -> bool:
     if not (known := n[n > 0]).size:
         return False
-    return bool(np.mean(known < _LEAST_N_SHARE * np.quantile(known, 0.9)) > _UNEVEN_SHARE)
+    return bool(np.mean(known < least_usual_size(known)) > _UNEVEN_SHARE)
 
 
 def _peak(z: np.ndarray) -> float:

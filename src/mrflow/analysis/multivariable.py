@@ -77,7 +77,7 @@ def estimate_multivariable(
         found = split_multivariable(specification, data, selection, measured, errors.se_factors)
         with_selectors = _with_actions(specification, with_selectors, found)
         if isinstance(found, Obstacle):
-            selection.attrition.notes.why_unsplit = str(found)
+            selection.attrition.notes.why_unsplit = found
         else:
             correction = found
     selection.attrition.notes.is_dependent = is_dependent

@@ -1,6 +1,6 @@
 """Measuring how the errors of two GWAS are correlated, by cross-trait LD score regression.
 
-docs/overlap.md gives the method, and the reasons for its thresholds.
+docs/overlap.md gives the method.
 """
 
 import math
@@ -18,6 +18,7 @@ from mrflow.estimators.ldsc import BLOCKS, Moments, ld_score_regression
 from mrflow.estimators.model import two_sided_p
 from mrflow.instruments.harmonise import NO_PAIR
 from mrflow.instruments.locate import PanelIndex
+from mrflow.instruments.sample_size import least_usual_size
 from mrflow.instruments.scores import PanelScores, Scored, on_scores
 from mrflow.instruments.sources import Sources
 from mrflow.jobs.running import failure_in
@@ -43,7 +44,6 @@ _LEAST_MEGABASES = 50
 # GWAS must share the first of these shares of the scored variants. With less than the second, one
 # of them may be of a custom array.
 _LEAST_SHARE, _AMPLE_SHARE = 0.04, 0.15
-_LEAST_N_SHARE = 2 / 3
 
 
 class MeasuredPair(NamedTuple):
@@ -166,7 +166,7 @@ def _least_n(gwas: Scored) -> float:
     """Return the least N to use, since variants that many cohorts lack overlap differently."""
     if not gwas.has_n:
         return 0.0
-    return _LEAST_N_SHARE * float(np.quantile(gwas.n[gwas.pair != NO_PAIR], 0.9))
+    return least_usual_size(gwas.n[gwas.pair != NO_PAIR])
 
 
 def _other_ancestries(

@@ -1,4 +1,7 @@
-"""The effective N of a binary trait: that of an equally precise study of which half are cases."""
+"""Sample sizes.
+
+The effective N of a binary trait is that of an equally precise study of which half are cases.
+"""
 
 import numpy as np
 import polars as pl
@@ -35,3 +38,8 @@ def sample_sizes(instruments: pl.DataFrame, role: str) -> np.ndarray:
 def explained_variance(instruments: pl.DataFrame, role: str) -> np.ndarray:
     z = (instruments[f"beta_{role}"] / instruments[f"se_{role}"]).to_numpy()
     return z * z / (z * z + sample_sizes(instruments, role) - 2)
+
+
+def least_usual_size(sizes: np.ndarray) -> float:
+    """Return the N under which a variant counts as missing from many of a GWAS's cohorts."""
+    return 2 / 3 * float(np.quantile(sizes, 0.9))

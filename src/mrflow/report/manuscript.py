@@ -8,6 +8,7 @@ from mrflow.report import words
 from mrflow.report.blocks import NOT_SIGNIFICANT_NOTE, Table, interval_cell
 from mrflow.report.study import Study
 from mrflow.results.result import Fit
+from mrflow.schemas import F_STATISTIC
 from mrflow.terms import IVW, WEAK_F
 
 _MOST_INSTRUMENTS = 1000
@@ -76,31 +77,41 @@ def direct_effects_table(study: Study, fits: Mapping[str, Mapping[str, Fit]]) ->
 
 def with_strength(instruments: pl.DataFrame) -> pl.DataFrame:
     """Add each instrument's `f` and its `r2` with the exposure, as the Steiger test takes it."""
-    f = (pl.col("beta_exposure") / pl.col("se_exposure")) ** 2
-    n = pl.coalesce("n_effective_exposure", "n_exposure")
+    f, n = F_STATISTIC, pl.coalesce("n_effective_exposure", "n_exposure")
     return instruments.with_columns(f=f, r2=pl.when(n > 2).then(f / (f + n - 2)))
 
 
+def strength_columns(instruments: pl.DataFrame) -> dict[str, list[str]]:
+    """Return the cells of those two, by their titles."""
+    rows = with_strength(instruments)
+    return {
+        "F": [words.number(f, 1) for f in rows["f"]],
+        "r² (%)": [words.number(r2, 3) for r2 in 100 * rows["r2"]],
+    }
+
+
 def instruments_table(study: Study) -> Table:
+    rows = study.conventional_instruments()
+    listed = rows.head(_MOST_INSTRUMENTS)
+    strengths = strength_columns(listed)
     header = ["Variant", "Position", "Effect/other", "Frequency", "Exposure (SE)", "Outcome (SE)"]
     table = Table(
         "instruments",
         "The instruments of the conventional methods, with effects per effect allele",
-        [*header, "F", "r² (%)"],
+        [*header, *strengths],
         "r² is F/(F + N - 2), with the effective N of a binary trait. The last row has the mean F "
         f"and the total r². At most {_MOST_INSTRUMENTS:,} are listed: the workbook has them all.",
     )
-    rows = with_strength(study.conventional_instruments()).with_columns(100 * pl.col("r2"))
     if rows.is_empty():
         return table
     table.section(study.label)
-    for row in rows.head(_MOST_INSTRUMENTS).iter_rows(named=True):
+    for at, row in enumerate(listed.iter_rows(named=True)):
         table.add(
             *(row["snp"] or "unnamed", *words.variant_cells(row)),
             words.number(row["eaf_exposure"], 2),
             *(words.with_se(row[f"beta_{it}"], row[f"se_{it}"]) for it in ("exposure", "outcome")),
-            *(words.number(row["f"], 1), words.number(row["r2"], 3)),
+            *(cells[at] for cells in strengths.values()),
         )
-    mean_f, r2 = rows.select(pl.mean("f"), pl.mean("r2") * pl.len()).row(0)
+    mean_f, r2 = with_strength(rows).select(pl.mean("f"), 100 * pl.mean("r2") * pl.len()).row(0)
     table.add(f"All {rows.height:,}", *[""] * 5, words.number(mean_f, 1), words.number(r2, 3))
     return table

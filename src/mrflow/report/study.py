@@ -15,6 +15,7 @@ from mrflow.results.result import Fit, Result
 from mrflow.specification import Presentation, RoutePresentation, StudyKind
 from mrflow.terms import RAPS
 
+CORRECTED_TITLE = "RAPS, corrected"
 _RATIOS = {"log_odds": "odds", "log_hazard": "hazard"}
 
 
@@ -114,6 +115,13 @@ class Study(Result):
         """A failed study's files were not read, so its scale is known only if it was stated."""
         is_unknown = self.failure is not None and self.scale_name is None
         return words.ABSENT if is_unknown else self.scale.name
+
+    @property
+    def main_title(self) -> str:
+        """The name of the main estimate's method, in tables and forest plots."""
+        if self.main_is_ivw:
+            return "IVW"
+        return CORRECTED_TITLE if self.main_is_corrected else "RAPS"
 
     def drawn_instruments(self) -> pl.DataFrame:
         """Return the main estimate's instruments, with their effects as it took them.

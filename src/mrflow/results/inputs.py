@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 from msgspec import Struct
 
+from mrflow.results.obstacles import Obstacle
 from mrflow.schemas import INPUTS
 
 
@@ -69,7 +70,7 @@ class SelectionNotes(Struct):
     palindromes_in_doubt: int | None = None
     # Selection for several exposures shared people with a trait, and so kept to the hits.
     is_dependent: bool = False
-    why_unsplit: str | None = None  # It says why such a study could not be split.
+    why_unsplit: Obstacle | None = None  # It says why such a study could not be split.
 
 
 def inputs_table(inputs: Iterable[Input]) -> pl.DataFrame:

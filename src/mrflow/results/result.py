@@ -242,6 +242,11 @@ class Result:
         return self.specification.primary == CORRECTED and self.corrected().n_snps > 0
 
     @property
+    def main_set(self) -> str:
+        """The set of instruments that the main estimate is fitted to."""
+        return self.conventional_set if self.main_is_ivw else "all"
+
+    @property
     def main_was_split(self) -> bool:
         is_robust = not self.main_is_ivw if self._has_direct_effects else self.main_is_corrected
         return is_robust and self.was_split
@@ -279,9 +284,7 @@ class Result:
     def main_mean_f(self) -> float:
         if self.main_is_corrected:
             return self.statistic(CORRECTED, "corrected_mean_f")
-        return self.statistic(
-            "strength", "mean_f", self.conventional_set if self.main_is_ivw else "all"
-        )
+        return self.statistic("strength", "mean_f", self.main_set)
 
     def main_by_strength(self) -> tuple[Fit, Fit]:
         """Return it from the genome-wide significant instruments alone, and from the others."""

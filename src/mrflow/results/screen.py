@@ -16,7 +16,15 @@ from mrflow.results.colocalisation import Colocalisation
 from mrflow.results.findings.stored import AnyFinding
 from mrflow.results.result import Facts, Fit, Result
 from mrflow.results.verdict import Verdict
-from mrflow.schemas import COLOC_VARIANTS, INSTRUMENTS, MEMBERS, VERDICTS, WARNINGS, schema_of
+from mrflow.schemas import (
+    COLOC_VARIANTS,
+    F_STATISTIC,
+    INSTRUMENTS,
+    MEMBERS,
+    VERDICTS,
+    WARNINGS,
+    schema_of,
+)
 from mrflow.specification import Specification
 from mrflow.terms import TRAIT_ROLES
 
@@ -108,12 +116,11 @@ def gather_screen(
     warnings = [(own, f.check, f.message) for own, it in named.items() for f in it.findings]
     discoveries = _ranked(summary).filter(pl.col("q") < FALSE_DISCOVERY_RATE)["study"]
     hits = [own for own in discoveries if "coloc_variants" in named[own].packed][:MOST_DRAWN_HITS]
-    f_statistic = (pl.col("beta_exposure") / pl.col("se_exposure")) ** 2
     tables = {
         "members": summary,
         "warnings": pl.DataFrame(warnings, WARNINGS, orient="row"),
         "verdicts": summary.select(VERDICTS.names()),
-        "instruments": _unpacked("instruments", named, INSTRUMENTS).with_columns(f=f_statistic),
+        "instruments": _unpacked("instruments", named, INSTRUMENTS).with_columns(f=F_STATISTIC),
         "coloc_variants": _unpacked(
             "coloc_variants", {it: named[it] for it in hits}, COLOC_VARIANTS
         ),

@@ -28,7 +28,6 @@ from mrflow.report.blocks import (
 )
 from mrflow.report.colocalisation import NO_PROOF_OF_CIS
 from mrflow.report.figures.captions import CAPTIONS
-from mrflow.report.manuscript import with_strength
 from mrflow.report.methods import Citations, overlap_value
 from mrflow.report.study import Per, Study
 from mrflow.report.verdicts import NO_PROOF, answer
@@ -292,6 +291,10 @@ class StudyAccount(Account):
         """Return each NAME of the columns beta_NAME, with its label if NAME is no role."""
         return {"exposure": None, "outcome": None}
 
+    def _strength_columns(self, instruments: pl.DataFrame) -> dict[str, list[str]]:
+        """Return the cells of any columns on each instrument's strength, by their titles."""
+        return {}
+
     def _pair(self, overlap: Overlap) -> str:
         return " and ".join(overlap.roles)
 
@@ -304,18 +307,17 @@ class StudyAccount(Account):
         title = f"The {counted}{whose}, with effects (SE) per effect allele"
         if rows.height > most:
             title += f": the first {most:,}"
-        traits = self._effect_columns()
-        if is_of_one := "n_effective_exposure" in rows.columns:
-            rows = with_strength(rows).with_columns(100 * pl.col("r2"))
+        rows, traits = rows.head(most), self._effect_columns()
+        strengths = self._strength_columns(rows)
         header = ["Variant", "Note", "Position", "Effect/other", "Frequency"]
         header += [label or name.capitalize() for name, label in traits.items()]
         table = Table(
             "instruments",
             f"{title} (instruments.tsv)",
-            [*header, "Selection −log₁₀ p", *(["F", "r² (%)"] if is_of_one else ())],
+            [*header, "Selection −log₁₀ p", *strengths],
             text_columns=2,
         )
-        for row in rows.head(most).iter_rows(named=True):
+        for at, row in enumerate(rows.iter_rows(named=True)):
             notes = ["outlier"] if row["snp"] in outliers else []
             if row["proxy"]:
                 notes.append(f"by proxy {row['proxy']} (r² {row['proxy_r2']:.2f})")
@@ -326,7 +328,7 @@ class StudyAccount(Account):
                 words.number(row[f"eaf_{next(iter(traits))}"], 2),
                 *(words.with_se(row[f"beta_{name}"], row[f"se_{name}"]) for name in traits),
                 words.number(row["mlog10p_selection"], 1),
-                *([words.number(row["f"], 1), words.number(row["r2"], 3)] if is_of_one else ()),
+                *(cells[at] for cells in strengths.values()),
             )
         return table
 

@@ -32,12 +32,10 @@ class MultivariableAccount(StudyAccount):
 
     def compared_fits(self, exposure: str) -> dict[str, Fit]:
         study = self.study
-        usual = study.conventional_set if study.main_is_ivw else "all"
-        fits = {"IVW" if study.main_is_ivw else "RAPS": study.main_fits()[exposure]}
+        fits = {study.main_title: study.main_fits()[exposure]}
         for method, title in _TITLES.items():
-            fits.setdefault(
-                title, study.direct(exposure, method, "all" if method == "raps" else usual)
-            )
+            instruments = "all" if method == "raps" else study.main_set
+            fits.setdefault(title, study.direct(exposure, method, instruments))
         strong = study.direct(exposure, instruments="significant")
         if strong.n_snps < fits["RAPS"].n_snps or study.was_split:
             fits["RAPS, significant"] = strong

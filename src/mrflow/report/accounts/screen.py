@@ -175,9 +175,9 @@ class ScreenAccount(Account):
             fit,
             measure=scale.name if fit.ok else "",
             estimate=scale.interval(fit) if fit.ok else fit.status,
-            p=_small(fit.p) if fit.ok else "",
+            p=words.exact_p(fit.p) if fit.ok else "",
             q=member["q"],
-            q_text=_small(member["q"]) if fit.ok else "",
+            q_text=words.exact_p(member["q"]) if fit.ok else "",
             mean_f=member["mean_f"],
             h4=member["h4"],
             h4_text="" if member["h4"] is None else posterior(member["h4"]),
@@ -254,7 +254,3 @@ class ScreenAccount(Account):
         if role not in self.study.specification.family_roles:
             return self.study.label_of(role)
         return f"each of {self.members[role].n_unique():,} traits of {self.study.label_of(role)}"
-
-
-def _small(p: float) -> str:
-    return f"{p:.2g}" if p > 1e-300 else "<1e-300"

@@ -32,6 +32,7 @@ from mrflow.report.methods import (
     split_selection,
     units_sentences,
 )
+from mrflow.report.study import CORRECTED_TITLE
 from mrflow.report.verdicts import corrections, genetic_correlation, se_factors
 from mrflow.results.overlap import UNEVEN_N, Action
 from mrflow.results.result import Fit
@@ -61,7 +62,7 @@ class UnivariableAccount(StudyAccount):
         if study.main_is_ivw:
             return self._conventional_fits()
         if study.main_is_corrected:
-            fits["RAPS, corrected"] = study.corrected()
+            fits[CORRECTED_TITLE] = study.corrected()
         if study.main_has_own_instruments:
             fits |= dict(zip(_STRENGTHS, study.main_by_strength(), strict=True))
         fits["RAPS"] = study.fit("all")
@@ -77,15 +78,12 @@ class UnivariableAccount(StudyAccount):
     def _conventional_fits(self) -> dict[str, Fit]:
         """Return the main estimate, the usual methods on the usual instruments, and RAPS."""
         study = self.study
-        main = (
-            "IVW" if study.main_is_ivw else "RAPS, corrected" if study.main_is_corrected else "RAPS"
-        )
-        fits = {"Wald ratio" if study.main().n_snps == 1 else main: study.main()}
+        fits = {"Wald ratio" if study.main().n_snps == 1 else study.main_title: study.main()}
         for method in study.facts.comparators:
             if (fit := tables.conventional_fit(study, method.name)).n_snps > 1:
                 fits.setdefault(method.title, fit)
         if study.corrected().n_snps > 1:
-            fits.setdefault("RAPS, corrected", study.corrected())
+            fits.setdefault(CORRECTED_TITLE, study.corrected())
         return {title: fit for title, fit in fits.items() if fit.ok}
 
     def _table_makers(self) -> dict[str, Callable[[], Table]]:
@@ -115,7 +113,7 @@ class UnivariableAccount(StudyAccount):
         if study.main_is_ivw:
             fits = {
                 "Weighted median": fits["Weighted median"],
-                "RAPS, corrected": study.corrected(),
+                CORRECTED_TITLE: study.corrected(),
             }
         if study.main().n_snps > 1:
             sentences += [f"{it}: {study.scale.interval(fits[it])}." for it in fits if fits[it].ok]
@@ -220,6 +218,9 @@ class UnivariableAccount(StudyAccount):
             *(table.folded() for table in with_rows(folded)),
             self._figures_for_print(*figures),
         ]
+
+    def _strength_columns(self, instruments: pl.DataFrame) -> dict[str, list[str]]:
+        return manuscript.strength_columns(instruments)
 
     def _main_instruments(self) -> Table:
         study, most = self.study, self.context.most_listed

@@ -17,6 +17,7 @@ from mrflow.report.figures.instruments import points_of
 from mrflow.report.figures.style import limits_of, ticks_of
 from mrflow.report.study import Study
 from mrflow.results.result import Fit
+from mrflow.schemas import F_STATISTIC
 from mrflow.terms import TRAIT_ROLES, WEAK_F
 
 FONT_SIZE = 13
@@ -229,12 +230,8 @@ def multivariable_drawings(study: Study) -> dict[str, Svg]:
         f"{label}, per {study.per(name).amount}": fits[name]
         for name, label in study.exposure_labels.items()
     }
-    forest = forest_drawing(
-        groups,
-        "IVW" if study.main_is_ivw else "RAPS",
-        study.scale,
-        f"of {study.label_of('outcome')}",
-    )
+    outcome = f"of {study.label_of('outcome')}"
+    forest = forest_drawing(groups, study.main_title, study.scale, outcome)
     rows = study.table("residuals")
     if rows.is_empty():
         scatter, residuals = (_reason_for_no_plot("There is no RAPS estimate") for _ in range(2))
@@ -279,8 +276,8 @@ def _residuals(study: Study) -> Svg:
 
 def _add_instruments(plot: PointPlot, study: Study, rows: pl.DataFrame) -> None:
     """The plot has a point for each of these instruments, in their order."""
-    x, sx = _numbers(rows, "beta_exposure", "se_exposure")
-    names, is_strong = rows["snp"].to_list(), (x / sx) ** 2 > WEAK_F
+    names = rows["snp"].to_list()
+    is_strong = rows.select(F_STATISTIC > WEAK_F).to_series().to_numpy()
     is_outlier = rows["snp"].is_in(study.outliers()).fill_null(False).to_numpy()
     plot.points(names, ~is_strong & ~is_outlier, style.GREY)
     plot.points(names, is_strong & ~is_outlier, style.INK)

@@ -60,13 +60,12 @@ class Points(NamedTuple):
 def points_of(study: Study) -> list[Points]:
     if study.specification.kind is StudyKind.MULTIVARIABLE:
         return [_with_others_removed(study, name) for name in study.specification.exposures]
-    instruments = study.conventional_set if study.main_is_ivw else "all"
-    intercept = study.statistic("egger", "intercept", instruments)
+    intercept = study.statistic("egger", "intercept", study.main_set)
     lines = [
         Line(*look, fit.beta, intercept if method == "egger" else 0)
         for method, look in _COMPARED.items()
         # After a split, the other methods were fitted to other points.
-        if (fit := study.raw.fit(instruments, method)).ok
+        if (fit := study.raw.fit(study.main_set, method)).ok
         and not study.main_was_split
         and method != study.main().method
     ]

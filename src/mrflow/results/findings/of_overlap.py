@@ -168,7 +168,8 @@ class WinnersCurse(Finding, frozen=True):
 class DependentSelection(Finding, frozen=True):
     check = "winners_curse"
     max_p: float | None
-    why_unsplit: str | None = None  # With none, the study was split, but IVW is its main estimate.
+    # With none, the study was split, but IVW is its main estimate.
+    why_unsplit: Obstacle | None = None
 
     def _words(self) -> str:
         cure = "Multivariable RAPS was split, and avoids it."
