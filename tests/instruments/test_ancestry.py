@@ -7,7 +7,7 @@ from support import shared_data
 from support.study import gwas, methods, removed, results_of, select, select_case, warned
 
 import mrflow
-from mrflow.instruments.ancestry import declared_to_differ
+from mrflow.instruments.ancestry import declared_alike, declared_to_differ
 
 EAF = pl.col("eaf")
 DECLARED = {"exposure": "European", "outcome": "East Asian"}
@@ -123,3 +123,11 @@ def test_some_mirrored_frequencies_are_no_ancestry():
     messages = " ".join(str(warning.message) for warning in caught)
     assert "most of those are mirrored" in messages
     assert "ancestry" not in messages
+
+
+@pytest.mark.parametrize(
+    ("label", "is_alike"),
+    [("EUR", True), ("White British", True), ("European and South Asian", False), ("mixed", False)],
+)
+def test_only_a_wholly_european_sample_is_like_european_scores(label, is_alike):
+    assert declared_alike(label, "European") == is_alike

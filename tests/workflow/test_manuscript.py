@@ -171,6 +171,8 @@ def test_analyse_gives_the_workflows_numbers(project, study):
                 expected[column].to_numpy(), rel=1e-5, nan_ok=True
             ), (name, column)
     assert found.verdict == result(project, f"studies/{study}/verdicts")["verdict"][0]
+    warned = result(project, "warnings").filter(study=study)
+    assert found.warnings["check"].tolist() == warned["check"].to_list()
     assert found.estimates["n_snps"].max() > 1
     with mpl.rc_context({"font.size": 14}):
         assert found.figures.keys() >= set(FOR_PRINT)

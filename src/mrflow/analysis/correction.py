@@ -91,7 +91,7 @@ def correct_for_overlap(
     if not candidates.alive.any():
         return _without_splitting(selection, errors, Obstacle(Hindrance.NOTHING_TO_SPLIT))
     se_factor = errors.x_factor if errors.exposure_selects else 1.0
-    splits = split_instruments(candidates, specification.least_noisy_z, se_factors=[se_factor])
+    splits = split_instruments(candidates, selection.frequencies, se_factors=[se_factor])
     if round(splits.leads.height / SPLITS) < MIN_INSTRUMENTS:
         return _without_splitting(selection, errors, Obstacle(Hindrance.NOTHING_TO_SPLIT))
     correction = _by_splitting(selection, errors, candidates, splits)

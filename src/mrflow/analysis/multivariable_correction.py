@@ -51,7 +51,7 @@ def split_multivariable(
     errors = _dataset_errors(specification, overlaps, se_factors)
     found = split_instruments(
         candidates,
-        specification.least_noisy_z,
+        selection.frequencies,
         se_factors=[se_factors.get(name, 1.0) for name in specification.selectors],
         noise_correlation=errors.noise_correlation,
     )

@@ -16,6 +16,7 @@ from msgspec import structs
 from mrflow.analysis.data import GwasData, StudyData
 from mrflow.estimators.ldsc import BLOCKS, Moments, ld_score_regression
 from mrflow.estimators.model import two_sided_p
+from mrflow.instruments.ancestry import declared_alike
 from mrflow.instruments.harmonise import NO_PAIR
 from mrflow.instruments.locate import PanelIndex
 from mrflow.instruments.sample_size import least_usual_size
@@ -174,7 +175,7 @@ def _other_ancestries(
 ) -> list[str]:
     if not of_scores:
         return []
-    others = (it for it in names if (declared.get(it) or of_scores).lower() != of_scores.lower())
+    others = (it for it in names if not declared_alike(declared.get(it) or of_scores, of_scores))
     return [f"{name} is {declared[name]}, not {of_scores}" for name in others]
 
 

@@ -10,9 +10,9 @@ from mrflow.check.needs import Need
 from mrflow.entries import DatasetEntry
 from mrflow.errors import InputError
 from mrflow.files.archives import is_archive
-from mrflow.files.catalog_meta import meta_file
 from mrflow.files.patterns import matches
 from mrflow.project.families import MAX_TRAITS
+from mrflow.project.project import has_catalog_build
 from mrflow.sumstats.reader import GwasReader
 from mrflow.sumstats.source import FirstRows, Undecided, gwas_files
 from mrflow.sumstats.summary import NOT_CHOSEN, UNSIGNED, Summary
@@ -46,7 +46,7 @@ def check_gwas(path: Path, need: Need[DatasetEntry], findings: Findings) -> None
                 f"has {len(traits):,} traits in its first {summary.tally.rows:,} rows, and a run "
                 f"refuses more than {MAX_TRAITS:,}. Check that `traits` names the right column."
             )
-        if with_rsid < summary.tally.kept / 2 and _stays_on_another_build(path, summary, need):
+        if with_rsid < summary.tally.kept / 2 and _stays_on_another_build(summary, need):
             notes.append(
                 f"lacks rsIDs and is on {summary.build}, which is not its panel's build. "
                 f"Add `build: {summary.build}` to its entry, to have its positions lifted."
@@ -77,10 +77,9 @@ def _notes(reader: GwasReader, need: Need[DatasetEntry]) -> Iterator[str]:
     yield from (remark.text for remark in reader.remarks if remark.is_of_unused_column)
 
 
-def _stays_on_another_build(path: Path, summary: Summary, need: Need[DatasetEntry]) -> bool:
+def _stays_on_another_build(summary: Summary, need: Need[DatasetEntry]) -> bool:
     """Return whether the GWAS is on another build than a panel, and a run would not lift it."""
     entry = need.entry
     if "build" in entry or "rsids" in entry or summary.build is None:
         return False
-    is_lifted = meta_file(path).is_file() if "path" in entry else "url" not in entry
-    return not is_lifted and bool(need.panel_builds - {summary.build})
+    return not has_catalog_build(entry) and bool(need.panel_builds - {summary.build})

@@ -23,6 +23,11 @@ def declared_to_differ(first: str | None, second: str | None) -> bool:
     return bool(ours and theirs) and not ours & theirs
 
 
+def declared_alike(first: str, second: str) -> bool:
+    """True if both name just the same groups, as "EUR" and "White British" do."""
+    return _groups(first) == _groups(second)
+
+
 def _groups(label: str) -> set[str]:
     text = re.sub(r"\bnon ?\w+", "", re.sub(r"[\W_]+", " ", label.lower()))
     if re.search(rf"\b({_UNTELLING})\b", text):

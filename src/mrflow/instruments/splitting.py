@@ -14,6 +14,7 @@ from mrflow.files.parallel import in_threads
 from mrflow.instruments import harmonise as alleles
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.describe import describe_effects
+from mrflow.instruments.frequencies import Frequencies
 from mrflow.instruments.sources import at_rows
 from mrflow.panel.clump import Strength, clump_chromosome
 from mrflow.panel.genotypes import Genotypes
@@ -32,18 +33,20 @@ class Splits(NamedTuple):
 
 def split_instruments(
     candidates: Candidates,
-    least: float,
+    frequencies: Frequencies,
     *,
     se_factors: Sequence[float] = (1.0,),
     noise_correlation: np.ndarray | None = None,
 ) -> Splits:
-    """Clump each of the splits, among the variants whose |z| with its noise is over `least`.
+    """Clump each of the splits, among the variants whose |z| with its noise passes the threshold.
 
     Each selection GWAS's standard errors are first multiplied by its factor. Each of several gets
     noise of its own, and a variant is ranked by the greatest of its z-scores.
     """
     sources, seed = candidates.sources, candidates.specification.seed
-    left = candidates.one_per_site()
+    least, left = candidates.specification.least_noisy_z, candidates.one_per_site()
+    selection_tells_strand = frequencies.strand_doubt("selection") is None
+    panel_tells_strand = frequencies.panel_tells_strand("exposure")
     panel_rows = candidates.panel_rows(left)
     order = np.argsort(sources.index.places[panel_rows], kind="stable")
     left, panel_rows = left[order], panel_rows[order]
@@ -55,7 +58,7 @@ def split_instruments(
     for own, name, factor in zip(z, selectors, se_factors, strict=True):
         found = candidates.rows_in(name)[left]
         own[:] = np.where(found >= 0, at_rows(sources.gwas[name].z_scores(), found), np.nan)
-        own *= _signs(exposure, sources.alleles(name, found)) / factor
+        own *= _signs(exposure, sources.alleles(name, found), selection_tells_strand) / factor
     mixing = np.linalg.cholesky(np.eye(len(z)) if noise_correlation is None else noise_correlation)
 
     def split_chromosome(members: np.ndarray) -> pl.DataFrame:
@@ -65,7 +68,7 @@ def split_instruments(
         parts = [region_noise(genotypes, rows[at], draws(regions[at[0]])) for at in _runs(regions)]
         noise, frequency = map(np.concatenate, zip(*parts, strict=True))
         in_panel = alleles.Alleles(sources.index.effect[rows], sources.index.other[rows], frequency)
-        sign = _signs(in_panel, exposure.take(members))
+        sign = _signs(in_panel, exposure.take(members), panel_tells_strand)
         # Its axes become selector, split and variant.
         noise = np.tensordot(mixing.astype(np.float32), noise.T.reshape(len(z), SPLITS, -1), 1)
         signed = (sign * z[:, members]).astype(np.float32)[:, None]
@@ -96,12 +99,15 @@ def _runs(values: np.ndarray) -> list[np.ndarray]:
     return np.split(np.arange(len(values)), np.flatnonzero(np.diff(values)) + 1)
 
 
-def _signs(reference: alleles.Alleles, study: alleles.Alleles) -> np.ndarray:
-    """A sign is NaN where the alleles differ. An ambiguous palindrome is taken as it is written."""
-    inferred, literal = (
-        alleles.signs(alleles.harmonise(reference, study, palindromes=policy))
-        for policy in ("infer", "same_strand")
-    )
+def _signs(reference: alleles.Alleles, study: alleles.Alleles, may_infer: bool) -> np.ndarray:
+    """Return the sign that aligns each variant, or NaN where the alleles differ.
+
+    A palindrome is taken as it is written, unless its frequency can be trusted to tell its strand.
+    """
+    literal = alleles.signs(alleles.harmonise(reference, study, palindromes="same_strand"))
+    if not may_infer:
+        return literal
+    inferred = alleles.signs(alleles.harmonise(reference, study, palindromes="infer"))
     return np.where(np.isnan(inferred), literal, inferred)
 
 

@@ -19,8 +19,9 @@ def failure_lines(failures: Sequence[str], studies: Mapping[str, str]) -> list[s
     lines = [f"mrflow: the run is incomplete, because of {count}."]
     for failure in failures:
         lines += ["", indent(failure.removesuffix(f"\n{DownloadError.REMEDY}"), "  ")]
-        squeezed = " ".join(failure.split())
-        if lost := [name for name, message in studies.items() if squeezed in message]:
+        # The leading space keeps a message about x.tsv from matching one about max.tsv.
+        squeezed = " " + " ".join(failure.split())
+        if lost := [name for name, message in studies.items() if squeezed in f" {message}"]:
             lines.append(f"  Not run: {shorten(', '.join(lost), 300, placeholder=' ...')}")
     if any(failure.endswith(DownloadError.REMEDY) for failure in failures):
         lines += ["", DownloadError.REMEDY]

@@ -67,7 +67,7 @@ class Ledger:
         for file in self.edited_results():
             self._copy_aside(file)
         # Snakemake passes over a small input whose content is as it was, however new it is.
-        write_text(self._baseline, f"This run was planned at {datetime.now(UTC).isoformat()}\n")
+        write_text(self._baseline, datetime.now(UTC).isoformat())
         _set_date(self._baseline, _BASELINE_DATE)
         now = time.time()
         for job in self._jobs.values():
@@ -124,8 +124,8 @@ class Ledger:
 
 
 def start_of_run(baseline: Path) -> datetime:
-    """Return it in whole seconds, which is how provenance dates a job."""
-    return datetime.fromisoformat(baseline.read_text("utf-8").split()[-1]).replace(microsecond=0)
+    """Return when the run was planned, in whole seconds, which is how provenance dates a job."""
+    return datetime.fromisoformat(baseline.read_text("utf-8")).replace(microsecond=0)
 
 
 def _set_date(file: Path, date: float) -> None:

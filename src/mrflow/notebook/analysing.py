@@ -157,9 +157,10 @@ def _parsed(name: str, given: Given, project: Project, folder: Path) -> StoredGw
 
 def _scores(panel: Panel, settings: Settings, folder: Path) -> PanelScores:
     target, supplied = folder / "scores", settings["ld_scores"]
-    read = supplied and read_ld_scores(Path(supplied["path"]).expanduser())
-    if not (
-        supplied and read and write_supplied_scores(panel, target, *read, supplied["ancestry"])
-    ):
-        write_own_scores(panel, target, threads=few_threads())
+    if supplied:
+        scores, m = read_ld_scores(Path(supplied["path"]).expanduser())
+        if write_supplied_scores(panel, target, scores, m, supplied["ancestry"]):
+            return PanelScores(target)
+        say("The panel has too few of the rsIDs in `ld_scores`, so its own scores are computed.")
+    write_own_scores(panel, target, threads=few_threads())
     return PanelScores(target)

@@ -11,6 +11,7 @@ import matplotlib as mpl
 import pandas as pd
 
 from mrflow.errors import ArgumentError, suggest
+from mrflow.files.tsv import write_tsv
 from mrflow.outputs import OPTIONAL_TABLES, TABLES
 from mrflow.report.accounts.base import Context
 from mrflow.report.accounts.kinds import study_account_of
@@ -62,7 +63,8 @@ class StudyResult:
 
     @property
     def warnings(self) -> pd.DataFrame:
-        return self.table("warnings")
+        """The rows of warnings.tsv."""
+        return self._study.warnings().to_pandas()
 
     @property
     def verdicts(self) -> pd.DataFrame:
@@ -93,6 +95,7 @@ class StudyResult:
         """Write its tables, the formatted ones, its figures and its methods into a folder."""
         folder = Path(folder).expanduser()
         self._study.save(folder)
+        write_tsv(self._study.warnings(), folder / "warnings.tsv")
         formatted = self._account.manuscript_tables(OPTIONAL_TABLES)
         write_tables(formatted, folder / "tables", is_simulated=False)
         (folder / "methods.txt").write_text(self.methods + "\n", "utf-8")

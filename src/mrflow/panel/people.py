@@ -60,10 +60,11 @@ def chosen_people(panel: Path, people: Sequence[str], sample_list: Path | None) 
     listed = max(columns, key=lambda column: len(column & present))
     found = len(listed & present)
     fewest = _FEWEST_IF_MOST_ARE_ABSENT if found < len(listed) / 2 else _FEWEST_PEOPLE
-    if found < max(2, min(fewest, len(present))):
+    if found < (needed := max(2, min(fewest, len(present)))):
         cause = f"only {found:,} of its {len(listed):,} people are in {panel}, too few to show LD"
         remedy = (
-            f"List at least {_FEWEST_PEOPLE}, one ID a line, spelt as in the panel: {people[0]}."
+            f"List at least {needed} of the panel's people, with one ID on each line. "
+            f"Its IDs look like '{people[0]}'."
         )
         raise InputError(sample_list, cause, remedy)
     return People(np.array([person in listed for person in people]), len(listed) - found)

@@ -13,7 +13,7 @@ from mrflow.outputs import FOLDERS, result_files
 from mrflow.planning.graph import Graph, Sources
 from mrflow.project.configuration import DEFAULT_PANEL
 from mrflow.project.families import has_file_for_each, is_family, require_few_traits
-from mrflow.project.project import Project
+from mrflow.project.project import Project, has_catalog_build
 from mrflow.specification import Origin, Presentation, Specification, StudyKind
 
 Traits = dict[str, tuple[Path, ...]]  # These are the files of each trait of a family.
@@ -159,7 +159,7 @@ class Route:
             for dataset, entry in project.chains(row).items()
             for file in sources.of_entry(entry, "liftover")
         }
-        for dataset in filter(project.has_catalog_build, gwas):
+        for dataset in (name for name in gwas if has_catalog_build(project.datasets[name])):
             (chains[dataset],) = sources.add([self._catalog_chain(dataset, specification)])
         panel = self._parsed_panel(project.panel_name(row))
         scores = [self._scores(project.panel_name(row))] if specification.measures_overlap else []

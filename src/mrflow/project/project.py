@@ -205,16 +205,6 @@ class Project:
     def label(self, dataset: str) -> str:
         return self.datasets.get(dataset, {}).get("label", dataset)
 
-    def has_catalog_build(self, dataset: str) -> bool:
-        """True if only the GWAS Catalog's metadata can state its build."""
-        entry = self.datasets[dataset]
-        if "build" in entry or is_family(entry):
-            return False
-        if "path" in entry:
-            metadata = meta_file(Path(entry["path"]).expanduser())
-            return os.path.isfile(metadata)  # noqa: PTH113  Path raises if it is out of reach.
-        return "url" not in entry
-
     # Downloads
 
     def remote_entries(self) -> Iterator[tuple[str, FileEntry]]:
@@ -246,3 +236,13 @@ class Project:
             key: replace(source, shares_file_name=any(uses[name] > 1 for name in names[key]))
             for key, source in sources.items()
         }
+
+
+def has_catalog_build(entry: DatasetEntry) -> bool:
+    """True if only the GWAS Catalog's metadata can state a dataset's build."""
+    if "build" in entry or is_family(entry):
+        return False
+    if "path" in entry:
+        metadata = meta_file(Path(entry["path"]).expanduser())
+        return os.path.isfile(metadata)  # noqa: PTH113  Path raises if it is out of reach.
+    return "url" not in entry
