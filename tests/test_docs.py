@@ -24,7 +24,7 @@ from mrflow.schemas import (
     VERDICTS,
 )
 from mrflow.sumstats.layouts import layouts
-from mrflow.sumstats.roles import ROLES
+from mrflow.sumstats.roles import COLUMN_ROLES
 
 PAGES = [
     ROOT / "README.md",
@@ -44,9 +44,9 @@ def test_every_setting_is_described_as_in_its_schema(schema):
 
 
 def test_roles_layouts_and_result_columns_are_listed():
-    assert list(load_schema("dataset")["properties"]["columns"]["properties"]) == list(ROLES)
+    assert list(load_schema("dataset")["properties"]["columns"]["properties"]) == list(COLUMN_ROLES)
     manual = "".join(page.read_text() for page in PAGES)
-    expected = [f"`{name}` | {role.meaning}" for name, role in ROLES.items()] + [
+    expected = [f"`{name}` | {role.meaning}" for name, role in COLUMN_ROLES.items()] + [
         f"`{name}`" for name in layouts()
     ]
     expected += [

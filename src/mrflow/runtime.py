@@ -29,7 +29,7 @@ def set_up_process(log_file: str, threads: int) -> None:
 
 
 def collect_garbage_seldom() -> None:
-    """Walking the libraries' objects, on import and again at exit, is 40% of a short job."""
+    """Collect garbage rarely, since walking the libraries' objects takes 40% of a short job."""
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
 

@@ -83,7 +83,7 @@ POOLING = schema(
     ("status", TEXT),
 )
 MEDIATION = schema(("study quantity", TEXT), ("beta se ci_low ci_high p", NUMBER), ("status", TEXT))
-# A split estimate has this table, which is not saved.
+# A pull is what leaving out a region would take from a split estimate. This table is not saved.
 PULLS = schema(("exposure", TEXT), ("region", COUNT), ("pull", NUMBER))
 
 COLOC = schema(

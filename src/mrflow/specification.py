@@ -85,7 +85,8 @@ class Specification:
     panel_build: str | None = "GRCh37"  # It is None if there is no panel.
     ancestries: dict[str, str] = field(default_factory=dict)  # They are as declared, by dataset.
 
-    measures_overlap: bool = True
+    measures_overlap: bool = True  # It is false if the user set `correct: no`.
+    # Splitting selects on z-scores with noise added (docs/overlap.md). A screen does without it.
     may_split: bool = True
     # One number holds between each exposure and the outcome. A matrix has the outcome last.
     error_correlation: float | tuple[tuple[float, ...], ...] | None = None
@@ -164,8 +165,8 @@ class Specification:
         return self.max_p or (None if self.selections else GENOME_WIDE_P)
 
     @property
-    def least_noisy_z(self) -> float:
-        """The least |z| of a split's lead, with its noise added."""
+    def split_z_threshold(self) -> float:
+        """A split selects only the variants whose |z|, with its noise added, is over this."""
         largest_p = SPLIT_P_OF_SEVERAL if self.kind is StudyKind.MULTIVARIABLE else SPLIT_P
         usual, chosen = (-NormalDist().inv_cdf(p / 2) for p in (largest_p, self.max_p or 1))
         return max(round(usual, 3) * math.hypot(1, SPLIT_NOISE), chosen)
@@ -212,7 +213,7 @@ class DesignLayout:
 
 @dataclass(frozen=True)
 class RoutePresentation:
-    """The same for all the rows of a route, whose results lie in `folder`."""
+    """The presentations of all the studies whose results lie in `folder`."""
 
     folder: Path
     rows: dict[str, tuple[StudyKind, Presentation]]

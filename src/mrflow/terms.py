@@ -34,6 +34,8 @@ SPLIT_P_OF_SEVERAL = 5e-5
 # A place is a chromosome and a position in one number: chrom * CHROMOSOME_SPAN + pos.
 CHROMOSOME_SPAN = 2**32
 
+UNSTATED_BUILD = "unstated"  # No file is taken to be on another build than a panel that has this.
+
 # Instruments within this span are of one locus.
 LOCUS_BP = 5_000_000
 
@@ -54,4 +56,5 @@ BACKGROUND, REVERSE_BACKGROUND = "background", "background_reverse"
 # The background check needs this many lead variants, whose variance must be clearly over this many
 # times the background's (docs/verdicts.md).
 FEWEST_LEADS, LEAST_PROMINENCE = 20, 3
+BACKGROUND_P, BACKGROUND_Z = 5e-5, 4.056  # A lead passes this threshold, given as p and as |z|.
 TOO_FEW_LOCI = "too few loci"  # This is the status of its fit with fewer leads.

@@ -5,9 +5,10 @@ import pytest
 from scipy import special, stats
 
 from mrflow.estimators import background
-from mrflow.estimators.background import LEAST_Z, Leads, fit_background
+from mrflow.estimators.background import Leads, fit_background
 from mrflow.estimators.ldsc import BLOCKS, Moments
 from mrflow.estimators.model import Effects
+from mrflow.terms import BACKGROUND_Z
 
 N = 100_000
 
@@ -30,7 +31,7 @@ def leads_of(seed, effect, *, shared=0.0, overlap=0.0, pleiotropic=0.0, locus_sd
     loci = rng.normal(0, locus_sd * np.sqrt(ld / 5)) * (rng.random(size) < 400 / size)
     slopes = np.where(rng.random(size) < pleiotropic, -1, effect)
     x, y = genetic * np.sqrt(0.1 * ld) + errors + [loci, slopes * loci]
-    kept, se = np.abs(x) > LEAST_Z, np.full(size, N**-0.5)
+    kept, se = np.abs(x) > BACKGROUND_Z, np.full(size, N**-0.5)
     sizes = np.full(kept.sum(), float(N))
     return Leads(Effects(x * se, y * se, se, se).take(kept), ld[kept], sizes, sizes)
 
@@ -48,7 +49,7 @@ def test_the_likelihood_is_that_of_a_mixture_of_selected_bivariate_normals():
             [[1, 0.4], [0.4, 1]]
         )
         matrix += u * (of_locus * np.outer([1, b], [1, b]) + np.diag([0, direct]))
-        selected = 2 * stats.norm.sf(LEAST_Z / np.sqrt(matrix[0, 0]))
+        selected = 2 * stats.norm.sf(BACKGROUND_Z / np.sqrt(matrix[0, 0]))
         return stats.multivariate_normal(cov=matrix).pdf([x / sx, y / sy]) / selected
 
     expected = [

@@ -8,11 +8,11 @@ import polars as pl
 
 from mrflow.analysis.data import GwasData, StudyData, effects_of
 from mrflow.analysis.overlap import MeasuredPair
-from mrflow.estimators.background import LEAST_Z, BackgroundFit, Leads, fit_background
+from mrflow.estimators.background import BackgroundFit, Leads, fit_background
 from mrflow.instruments.background import background_leads
 from mrflow.instruments.frequencies import Frequencies
 from mrflow.specification import Specification
-from mrflow.terms import TRAIT_ROLES
+from mrflow.terms import BACKGROUND_Z, TRAIT_ROLES
 
 
 class BackgroundCheck(NamedTuple):
@@ -56,7 +56,7 @@ def check_background(
 def _usable(leads: pl.DataFrame, typical_n: Sequence[float], least_n: Sequence[float]) -> Leads:
     """Keep the leads for which the model and the measured overlap hold."""
     # The model's threshold is on z, which a file's p may not quite agree with.
-    rows = leads.filter((pl.col("beta_exposure") / pl.col("se_exposure")).abs() > LEAST_Z)
+    rows = leads.filter((pl.col("beta_exposure") / pl.col("se_exposure")).abs() > BACKGROUND_Z)
     for role, typical, least in zip(TRAIT_ROLES, typical_n, least_n, strict=True):
         size = pl.col(f"n_{role}").cast(pl.Float64).fill_nan(None)
         rows = rows.with_columns(pl.when(size > 0).then(size).otherwise(typical))

@@ -28,6 +28,7 @@ from mrflow.terms import CHOICES, GENOME_WIDE_P, ROLES, TRAIT_ROLES, WEAK_F
 Findings = Iterator[Finding]
 ResultCheck = Callable[[Result, Selection], Findings]
 
+# LD that makes the true SE larger than this is warned of, and keeps a GWAS from being split.
 TOLERATED_SE_RATIO = 1.05
 _MIN_CASES = 3  # Fewer odd variants than this may be chance.
 # One step may remove this share of the remaining variants. Other steps are meant to remove most.

@@ -16,6 +16,7 @@ from mrflow.jobs.tasks import GwasFiles
 from mrflow.panel.store import Panel
 from mrflow.specification import Specification
 from mrflow.sumstats.store import StoredGwas
+from mrflow.terms import UNSTATED_BUILD
 
 
 class GwasData(NamedTuple):
@@ -37,7 +38,7 @@ def open_gwas(files: GwasFiles, specification: Specification, threads: int) -> G
     sources = Sources(
         {name: StoredGwas(file) for name, file in files.gwas.items()},
         Panel(files.panel.variants, files.panel.genotypes),
-        build=specification.panel_build or "unstated",
+        build=specification.panel_build or UNSTATED_BUILD,
         # The chain of a GWAS Catalog file is empty if it proved to need no lifting.
         chains={name: Chain(file) for name, file in files.chains.items() if file.stat().st_size},
         threads=threads,

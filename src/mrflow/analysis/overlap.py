@@ -33,15 +33,18 @@ from mrflow.sumstats.store import StoredGwas
 
 LARGEST_CORRELATION = 0.99
 _MIN_SNPS = 5 * BLOCKS
-_HINTED_Z = 2.0
 # LD scores are never exact, so this share of two traits' common signal may leak into the intercept.
 _LEAK = 0.05
 # Scores from a small panel are noisier, and leak this over its number of people. That gives the 13%
 # by which scores from 88 people moved the intercept of schizophrenia and bipolar disorder.
 _LEAK_PEOPLE = 11.5
-_LARGEST_SE = 0.15
-_NULL_Z, _LEAST_NULL_SHARE = 0.674, 0.05  # Half of the variants with no effect lie within that z.
-_LEAST_MEGABASES = 50
+# An overlap that is not found and has a larger SE counts as not measured. It is warned of if it is
+# so many SEs from 0.
+_LARGEST_SE, _HINTED_Z = 0.15, 2.0
+# Half of the variants with no effect lie within this z. A file with under this share there was cut
+# to its hits.
+_NULL_Z, _LEAST_NULL_SHARE = 0.674, 0.05
+_LEAST_MEGABASES = 50  # The shared variants must be spread over so many.
 # GWAS must share the first of these shares of the scored variants. With less than the second, one
 # of them may be of a custom array.
 _LEAST_SHARE, _AMPLE_SHARE = 0.04, 0.15
@@ -57,7 +60,10 @@ class MeasuredPair(NamedTuple):
 def measure_pair(
     specification: Specification, data: StudyData, roles: tuple[str, str], names: tuple[str, str]
 ) -> MeasuredPair:
-    """Measure the overlap of two of a study's datasets, or say why that cannot be done."""
+    """Measure the overlap of two of a study's datasets, or say why that cannot be done.
+
+    Studies that share a pair each repeat this, which is quicker than passing it between jobs.
+    """
     overlap = partial(Overlap, roles, names)
     if not isinstance(data, GwasData):
         return MeasuredPair(overlap(obstacle=Obstacle(Hindrance.ONLY_INSTRUMENTS)))

@@ -12,7 +12,7 @@ _ADDRESS_REMEDY = (
 
 
 @dataclass
-class Findings:
+class CheckReport:
     configuration: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     addresses: list[str] = field(default_factory=list)
@@ -23,7 +23,7 @@ class Findings:
     def problem_count(self) -> int:
         return len(self.configuration) + len(self.files) + len(self.addresses)
 
-    def verdict(self) -> str:
+    def total_line(self) -> str:
         return f"Found {counted(self.problem_count, 'problem', 'problems')}."
 
     def text(self) -> str:
@@ -36,7 +36,7 @@ class Findings:
             sections.append(f"{_section('Addresses', self.addresses)}\n{_ADDRESS_REMEDY}")
         if self.notes:
             sections.append(_section("Notes", self.notes))
-        ending = self.checked if self.problem_count else f"{self.checked}\n{self.verdict()}"
+        ending = self.checked if self.problem_count else f"{self.checked}\n{self.total_line()}"
         return "\n\n".join([*sections, ending])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mrflow.check.files import listing
-from mrflow.check.findings import Findings, with_cost
+from mrflow.check.findings import CheckReport, with_cost
 from mrflow.check.needs import Need
 from mrflow.entries import DatasetEntry
 from mrflow.errors import InputError
@@ -20,7 +20,7 @@ from mrflow.sumstats.summary import NOT_CHOSEN, UNSIGNED, Summary
 _FEW_TRAITS = 1000
 
 
-def check_gwas(path: Path, need: Need[DatasetEntry], findings: Findings) -> None:
+def check_gwas(path: Path, need: Need[DatasetEntry], findings: CheckReport) -> None:
     """Raise an InputError if no study can use the GWAS, and add lesser faults to `findings`."""
     for file in gwas_files(path):
         _require_within_reach(file, need.entry.get("member"))

@@ -12,7 +12,7 @@ from typing import Any, assert_never
 import yaml
 
 from mrflow.check import files
-from mrflow.check.findings import Findings, counted, with_cost
+from mrflow.check.findings import CheckReport, counted, with_cost
 from mrflow.check.gwas import check_gwas
 from mrflow.check.needs import InputKind, Need, needs_of
 from mrflow.download.downloader import Downloader, unreachable
@@ -43,7 +43,7 @@ def read_settings() -> dict[str, Any]:
         remedy = "Name a project's folder, or make one with `mrflow init DIR`."
         raise InputError(_FILE.absolute(), "does not exist", remedy) from None
     except OSError as error:
-        raise InputError(_FILE, f"cannot be read ({error.strerror})", "Check the file.") from None
+        raise unreadable(_FILE, error) from None
     except UnicodeDecodeError:
         raise InputError(_FILE, "is not UTF-8, which Snakemake needs", "Save it so.") from None
     require_sound_settings(_FILE)
@@ -110,7 +110,7 @@ class Downloads:
         return problems, asked
 
 
-def check_project(folder: Path, *, offline: bool = False) -> Findings:
+def check_project(folder: Path, *, offline: bool = False) -> CheckReport:
     """Return every problem that can be found quickly. Nothing in `folder` is changed."""
     if not is_folder_or_raise(folder):
         raise InputError(folder, "is no folder", "Name the folder that holds config/config.yaml.")
@@ -119,8 +119,8 @@ def check_project(folder: Path, *, offline: bool = False) -> Findings:
             found = read_configuration(read_settings())
         except InputError as error:
             checked = "Nothing else was checked, since the settings say where everything is."
-            return Findings(configuration=[str(error)], checked=checked)
-        findings = Findings(configuration=[str(problem) for problem in found.problems])
+            return CheckReport(configuration=[str(error)], checked=checked)
+        findings = CheckReport(configuration=[str(problem) for problem in found.problems])
         if not found.studies and not found.problems:
             remedy = "Add a row as config/README.md shows."
             error_text = str(InputError(found.settings["studies"], "has no studies", remedy))
@@ -142,7 +142,7 @@ def _planning_problems(found: Configuration) -> list[str]:
     return []
 
 
-def _check_inputs(found: Configuration, findings: Findings, *, offline: bool) -> None:
+def _check_inputs(found: Configuration, findings: CheckReport, *, offline: bool) -> None:
     downloads = Downloads(found)
     local: list[tuple[Need, Path]] = []
     remote: list[Need] = []
@@ -171,7 +171,7 @@ def _check_inputs(found: Configuration, findings: Findings, *, offline: bool) ->
         findings.checked += f" Not asked for: {counted(unasked, 'download', 'downloads')}."
 
 
-def _check_file(need: Need, path: Path, findings: Findings) -> None:
+def _check_file(need: Need, path: Path, findings: CheckReport) -> None:
     match need.kind:
         case InputKind.GWAS:
             check_gwas(path if is_pattern(str(path)) else _existing(path), need, findings)
@@ -209,7 +209,7 @@ def _existing(path: Path) -> Path:
     return path
 
 
-def _check_members(family: Need, pattern: Path, findings: Findings) -> None:
+def _check_members(family: Need, pattern: Path, findings: CheckReport) -> None:
     if not (traits := files_by_trait(pattern)):
         raise InputError(pattern, "matches no file", "Give its path from the project's folder.")
     for trait in traits:
@@ -223,7 +223,7 @@ def _check_members(family: Need, pattern: Path, findings: Findings) -> None:
 
 
 @contextmanager
-def _recorded(need: Need, findings: Findings) -> Iterator[None]:
+def _recorded(need: Need, findings: CheckReport) -> Iterator[None]:
     """Turn an input's failure into a finding, so that the check goes on."""
     try:
         yield

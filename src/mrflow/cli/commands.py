@@ -25,7 +25,7 @@ def check(args: argparse.Namespace) -> None:
     findings = check_project(args.path, offline=args.offline)
     print(findings.text(), flush=True)
     if findings.problem_count:
-        raise MrflowError(findings.verdict())
+        raise MrflowError(findings.total_line())
 
 
 def read(args: argparse.Namespace) -> None:

@@ -9,9 +9,9 @@ import polars as pl
 
 from mrflow.demo.genome import FIDELITY, FREQUENCY_STEPS, Genome
 from mrflow.demo.layouts import as_ukb_variants, write_table, write_tar
+from mrflow.panel.genotypes import LOW_BITS
 
 _PEOPLE = 503  # The 1000 Genomes Project has this many Europeans.
-_LOW_BITS = np.uint64(0x5555555555555555)
 _BED_MAGIC = b"\x6c\x1b\x01"
 
 
@@ -31,7 +31,7 @@ def write_plink(
             fresh = random_bits(genome.block_steps[block])
             alleles = founders[block] & copied | fresh & ~copied
             # PLINK's codes for none, one and two of the second allele are 00, 10 and 11.
-            first, second = alleles & _LOW_BITS, alleles >> np.uint64(1) & _LOW_BITS
+            first, second = alleles & LOW_BITS, alleles >> np.uint64(1) & LOW_BITS
             codes = (first | second) << np.uint64(1) | first & second
             bed.write(codes.view(np.uint8)[:, : -(-people // 4)].tobytes())
             sites = genome.describe(rows).select("chrom", "snp", pl.lit(0), "pos", "ref", "alt")

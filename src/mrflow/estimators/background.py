@@ -20,13 +20,11 @@ from scipy.optimize import minimize
 
 from mrflow.estimators.ldsc import BLOCKS, Moments
 from mrflow.estimators.model import Effects, Estimate, Floats
-from mrflow.terms import FEWEST_LEADS, TOO_FEW_LOCI
-
-LEAST_Z = 4.056  # A lead has a p-value under 5e-5.
+from mrflow.terms import BACKGROUND_Z, FEWEST_LEADS, TOO_FEW_LOCI
 
 
 class Leads(NamedTuple):
-    """Independent variants whose exposure |z| is over LEAST_Z, with LD scores and sample sizes."""
+    """Independent variants whose exposure |z| is over BACKGROUND_Z, with LD scores and sample sizes."""
 
     effects: Effects
     ld: Floats
@@ -157,7 +155,7 @@ class _Model:
         ratios, weights = self._y / self._x / self._tilt, self._x**2
         order = np.argsort(ratios)
         median = ratios[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]
-        log_variance = math.log(max(weights.mean() - LEAST_Z**2, 2))
+        log_variance = math.log(max(weights.mean() - BACKGROUND_Z**2, 2))
         starts = (_Parameters(median, log_variance, -1.2, 0, side, -1.5, -2.2) for side in (-1, 1))
         return [np.array(start).clip(_LOWEST, _HIGHEST) for start in starts]
 
@@ -185,7 +183,7 @@ class _Model:
 
     def _log_density_of_x(self, variance: Floats) -> Floats:
         """The density allows for the selection of x, and so for winner's curse."""
-        selected = special.log_ndtr(-LEAST_Z / np.sqrt(variance))
+        selected = special.log_ndtr(-BACKGROUND_Z / np.sqrt(variance))
         return -(self._x**2 / variance + np.log(variance)) / 2 - selected
 
     def _log_density_of_y(self, of_x: Floats, of_y: Floats, shared: Floats) -> Floats:

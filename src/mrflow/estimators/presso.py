@@ -25,8 +25,7 @@ from mrflow.estimators.model import (
     two_sided_p,
     why_no_estimate,
 )
-
-ALPHA = 0.05
+from mrflow.terms import ALPHA
 
 
 @dataclass(frozen=True)

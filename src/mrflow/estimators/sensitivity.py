@@ -177,8 +177,9 @@ def leave_one_out(family: RapsFamily, fit: RapsResult) -> list[RapsResult]:
     """Return the default RAPS fit without each instrument in turn, in linear time.
 
     Each fit takes the root nearest to `fit`. The equations are solved again for the `SOLVED` most
-    influential instruments, and the prior is refitted for the first `REFITTED`. The others move the
-    fit so little that one Newton step finds it.
+    influential instruments, and the prior is refitted for the `REFITTED` that most change β. The
+    others take one Newton step, which looks for no second root. In simulations of 100 and 400
+    instruments, that step was within 0.01 SE of solving again with the same prior.
     """
     effects = family.effects
     anchor = Anchor(fit.beta, fit.se, float(np.median(effects.sy / effects.sx)))

@@ -15,8 +15,7 @@ from mrflow.instruments.sources import Sources
 from mrflow.panel.clump import clump
 from mrflow.panel.ld_scores import score_of, scoring_window
 from mrflow.specification import Specification
-
-_LARGEST_P = 5e-5
+from mrflow.terms import BACKGROUND_P
 
 
 def background_leads(
@@ -32,7 +31,7 @@ def background_leads(
         study,
         selections=(),
         exclude=(),
-        max_p=_LARGEST_P,
+        max_p=BACKGROUND_P,
         proxy_r2=None,
         r2=Specification.r2,
         kb=Specification.kb,

@@ -10,18 +10,18 @@ import polars as pl
 from mrflow.instruments import harmonise as alleles
 from mrflow.instruments.candidates import Candidates
 from mrflow.instruments.frequencies import Frequencies
-from mrflow.instruments.selection import Locus
+from mrflow.instruments.selection import LdBlock
 from mrflow.instruments.sources import Sources
 from mrflow.panel.genotypes import standardised
 from mrflow.panel.store import Panel
 from mrflow.schemas import CORRELATIONS
 from mrflow.terms import LOCUS_BP
 
-_WINDOW_BP = 10_000_000
+_WINDOW_BP = 10_000_000  # Instruments that lie farther apart are taken to be independent.
 _BLOCK = 128
 _LEAST_FOR_STRAND, _MOST_FOR_STRAND = 20, 2000
 _MOST_NEIGHBOURS = 500  # This many on either side bound the work where `r2` is loose.
-_FALSE_PAIRS = 0.05  # With this chance, independent instruments give a pair.
+_FALSE_PAIRS = 0.05  # Independent instruments give any pair with this chance, by Bonferroni.
 
 
 class InPanel(NamedTuple):
@@ -72,7 +72,7 @@ def _is_on_panels_strand(sources: Sources, dataset: str) -> bool:
     return bool(telling.sum() >= _LEAST_FOR_STRAND and same[telling].all())
 
 
-def loci_of(found: InPanel) -> list[Locus]:
+def loci_of(found: InPanel) -> list[LdBlock]:
     """Cut the instruments at their widest gaps, until each group lies within one locus."""
     loci, pending = [], [np.argsort(found.places, kind="stable")] if len(found.rows) else []
     while pending:
@@ -88,7 +88,7 @@ def loci_of(found: InPanel) -> list[Locus]:
         genotypes[signs < 0] *= -1
         r = genotypes @ genotypes.T
         np.fill_diagonal(r, 1)  # It would be 0 where everyone is a heterozygote.
-        loci.append(Locus(members, r, ~np.isnan(signs), found.panel.people**-0.5))
+        loci.append(LdBlock(members, r, ~np.isnan(signs), found.panel.people**-0.5))
     return loci
 
 

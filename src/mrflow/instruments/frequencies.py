@@ -29,10 +29,12 @@ _CAUSES = {
     MINOR: "one GWAS gives those of the minor allele",
 }
 
-_SAMPLE = 2000
+_SAMPLE = 2000  # The stride is a power of two, so the sample can have up to twice as many.
 _COMMON = 0.05  # Rare variants are rare everywhere, and would only dilute the comparison.
 # A difference this large can make a palindrome's strand come out wrong.
 _FAR = alleles.AMBIGUOUS_FREQUENCIES[1] - alleles.AMBIGUOUS_FREQUENCIES[0]
+# Two sources disagree if so many variants, and this share of them, are far apart. Two European
+# populations do not.
 _MIN_FAR, _MIN_FAR_SHARE = 3, 0.1
 # Between ancestries, a frequency that is far from the other seldom lies this near to its mirror.
 _NEAR_MIRROR, _LEAST_MIRRORED_SHARE, _FEWEST_FOR_MIRROR = 0.05, 0.7, 10

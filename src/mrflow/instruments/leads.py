@@ -13,6 +13,7 @@ from mrflow.instruments.locate import PanelIndex
 from mrflow.panel.clump import Strength, clump
 from mrflow.panel.store import Panel
 from mrflow.sumstats.store import StoredGwas
+from mrflow.terms import UNSTATED_BUILD
 
 
 def lead_variants(
@@ -22,7 +23,7 @@ def lead_variants(
 
     Each lead has its `row` in the GWAS. `least` is the smallest −log10 p of a lead.
     """
-    index = PanelIndex(panel.variants, panel.filled("name"), build="unstated")
+    index = PanelIndex(panel.variants, panel.filled("name"), build=UNSTATED_BUILD)
     table, mlog10p = index.locate(gwas), gwas.column("mlog10p")
     attrition = Attrition("usable rows", len(mlog10p))
     inside = np.flatnonzero(table.sites >= 0)

@@ -18,7 +18,7 @@ from mrflow.instruments.harmonise import INDEL_PAIR, NO_PAIR, has_bases, other_a
 from mrflow.instruments.lookup import KeyIndex, SiteIndex
 from mrflow.results.inputs import BuildFit
 from mrflow.sumstats.store import StoredGwas
-from mrflow.terms import CHROMOSOME_SPAN
+from mrflow.terms import CHROMOSOME_SPAN, UNSTATED_BUILD
 from mrflow.variants import COMPLEMENT, UNKNOWN, encode_chromosomes, encode_ids
 
 
@@ -302,7 +302,7 @@ class PanelIndex:
 
         `is_placed` is true if the file was lifted, or was matched by its positions.
         """
-        other = stated if self.build not in (stated, "unstated") else None
+        other = stated if self.build not in (stated, UNSTATED_BUILD) else None
         ours, theirs = self.places[sites[sites >= 0]], places[sites >= 0]
         if not (known := (ours > 0) & (theirs > 0)).any():
             return None if is_placed else other

@@ -7,7 +7,7 @@ import polars as pl
 
 from mrflow import variants
 from mrflow.project.regions import MHC, Region, parse_region
-from mrflow.terms import CHROMOSOME_SPAN
+from mrflow.terms import CHROMOSOME_SPAN, LOCUS_BP
 
 
 def places_of(rows: pl.DataFrame) -> pl.Series:
@@ -24,6 +24,10 @@ def within(places: np.ndarray, regions: Sequence[Region]) -> np.ndarray:
     for first, last in (region.places for region in regions):
         inside |= (places >= first) & (places <= last)
     return inside
+
+
+def is_one_locus(places: np.ndarray) -> bool:
+    return bool(len(places) > 0 and places.min() > 0 and np.ptp(places) <= LOCUS_BP)
 
 
 def in_mhc(places: np.ndarray) -> np.ndarray:

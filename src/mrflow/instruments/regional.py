@@ -17,7 +17,7 @@ from mrflow.instruments.correlations import signs_to_panel
 from mrflow.instruments.describe import alleles_in, values_per_allele
 from mrflow.instruments.frequencies import Frequencies
 from mrflow.instruments.lookup import positions_in
-from mrflow.instruments.places import within
+from mrflow.instruments.places import is_one_locus, within
 from mrflow.instruments.sources import Sources
 from mrflow.panel.genotypes import standardised
 from mrflow.project.regions import Region, intersection, parse_regions
@@ -65,7 +65,7 @@ def loci_to_colocalise(
     The list is empty if its region cannot be divided into loci.
     """
     if specification.region is None:
-        if not _is_one_locus(instruments):
+        if not is_one_locus(instruments):
             return None
         return [extent_of(sources, specification.exposure) or (_around(instruments),)]
     return loci_of_region(specification.region, instruments)
@@ -79,7 +79,7 @@ def loci_of_region(region: str, instruments: np.ndarray = _NOWHERE) -> list[Locu
         if len(instruments) and not len(own):
             continue
         if max(it.end for it in stretches) - stretches[0].start > LOCUS_BP:
-            if not _is_one_locus(own):
+            if not is_one_locus(own):
                 return []
             narrowed = intersection(locus_text(stretches), str(_around(own)))
             stretches = tuple(parse_regions(narrowed or ""))
@@ -94,15 +94,11 @@ def extent_of(sources: Sources, dataset: str) -> Locus | None:
     places = _places(sources, dataset, _distinct_rows(sources, dataset))
     if not (places := places[places > 0]).size:
         return ()
-    return (_around(places, 0),) if _is_one_locus(places) else None
+    return (_around(places, 0),) if is_one_locus(places) else None
 
 
 def locus_text(locus: Locus) -> str:
     return " ".join(map(str, locus))
-
-
-def _is_one_locus(places: np.ndarray) -> bool:
-    return len(places) > 0 and places.min() > 0 and np.ptp(places) <= LOCUS_BP
 
 
 def _around(places: np.ndarray, margin: int = _WINDOW_BP) -> Region:

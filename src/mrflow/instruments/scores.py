@@ -13,6 +13,7 @@ from mrflow.instruments.lookup import KeyIndex
 from mrflow.instruments.places import in_mhc
 from mrflow.panel.ld_scores import compute_scores
 from mrflow.panel.store import Panel
+from mrflow.terms import UNSTATED_BUILD
 from mrflow.variants import A, T
 
 NOMINAL_N = 100_000.0  # A constant N cancels from the intercept and the correlation.
@@ -46,7 +47,7 @@ class PanelScores(Stored):
 
 
 def write_own_scores(panel: Panel, target: Path, *, threads: int = 1) -> None:
-    index = PanelIndex(panel.variants, panel.filled("name"), build="unstated")
+    index = PanelIndex(panel.variants, panel.filled("name"), build=UNSTATED_BUILD)
     plain = (index.pairs != NO_PAIR) & (index.pairs != INDEL_PAIR)
     plain &= ~is_palindromic(index.effect, index.other) & (index.sites == np.arange(index.size))
     plain &= ~in_mhc(index.places)

@@ -18,6 +18,7 @@ from mrflow.instruments.frequencies import Frequencies, compare_frequencies
 from mrflow.instruments.hits import find_hits, trace_hits, with_clumps
 from mrflow.instruments.losses import lost_hits
 from mrflow.instruments.near_misses import contradicted_hits, missed_hit
+from mrflow.instruments.places import is_one_locus
 from mrflow.instruments.proxies import Proxies
 from mrflow.instruments.selection import Exposure, Selection
 from mrflow.instruments.sources import Sources, with_combined_selectors
@@ -25,7 +26,6 @@ from mrflow.panel.clump import Trial, clump
 from mrflow.schemas import FATES, with_schema
 from mrflow.specification import Specification
 from mrflow.sumstats.summary import BY_DESIGN
-from mrflow.terms import LOCUS_BP
 
 
 def select_instruments(specification: Specification, sources: Sources) -> Selection:
@@ -54,7 +54,7 @@ def select_instruments(specification: Specification, sources: Sources) -> Select
         lost_hits=lost_hits(wanted, threshold=hit_threshold(specification), kb=specification.kb),
         correlations=correlated_pairs(in_panel, instruments["snp"]),
         loci=loci_of(in_panel) if specification.may_leave_ld else None,
-        is_one_locus=len(leads) > 0 and bool(np.ptp(in_panel.places) <= LOCUS_BP),
+        is_one_locus=is_one_locus(in_panel.places),
     )
 
 

@@ -17,7 +17,7 @@ from mrflow.specification import Specification
 from mrflow.terms import FAILED, GENOME_WIDE_MLOG10P, SETS
 
 
-class Locus(NamedTuple):
+class LdBlock(NamedTuple):
     """Instruments that lie together, by their rows, and the correlations of their genotypes."""
 
     rows: np.ndarray
@@ -43,7 +43,7 @@ class Selection:
     fates: pl.DataFrame = field(default_factory=FATES.to_frame)
     lost_hits: pl.DataFrame = field(default_factory=LOST_HITS.to_frame)
     correlations: pl.DataFrame = field(default_factory=CORRELATIONS.to_frame)
-    loci: list[Locus] | None = None  # They are found only where clumping may have left LD.
+    loci: list[LdBlock] | None = None  # They are found only where clumping may have left LD.
     is_one_locus: bool = False
     failure: str | None = None
 

@@ -44,7 +44,7 @@ def split_instruments(
     noise of its own, and a variant is ranked by the greatest of its z-scores.
     """
     sources, seed = candidates.sources, candidates.specification.seed
-    least, left = candidates.specification.least_noisy_z, candidates.one_per_site()
+    least, left = candidates.specification.split_z_threshold, candidates.one_per_site()
     selection_tells_strand = frequencies.strand_doubt("selection") is None
     panel_tells_strand = frequencies.panel_tells_strand("exposure")
     panel_rows = candidates.panel_rows(left)

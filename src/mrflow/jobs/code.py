@@ -9,14 +9,14 @@ from pathlib import Path
 from mrflow import __version__
 
 _PACKAGE = Path(__file__).parents[1]
-# Parsing every module would take longer than the rest of planning. Ruff keeps imports to this form.
+# Parsing every module would take longer than the rest of planning. A test keeps imports so.
 _IMPORT = re.compile(r"(?m)^\s*from (mrflow[\w.]*) import (\([^)]*\)|.*)")
 _DATA = (".yaml", ".html", ".css", ".js")
 
 
 @cache
 def code_fingerprint(script: Path) -> str:
-    """It changes with the release too."""
+    """Return the release, and a hash of the script and of all that it imports."""
     digests = sorted(_digest(file) for file in imported_files(script))
     return f"{__version__}+{hashlib.sha256(b''.join(digests)).hexdigest()[:16]}"
 

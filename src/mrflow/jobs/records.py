@@ -31,7 +31,7 @@ class Record(Struct, frozen=True):
 
     @property
     def identity(self) -> str:
-        """It stays the same if the job is repeated with nothing changed."""
+        """A hash of the job's key and files, which repeating the job leaves unchanged."""
         return digest((self.key, self.needs, self.sources, self.outputs, self.is_complete))
 
     def changed_sources(self) -> list[InputError]:

@@ -103,7 +103,10 @@ def _how_to_fetch_again(error: MrflowError) -> str:
 
 
 def identities_of_needs(job: Job) -> dict[str, str]:
-    """A job on a cluster is planned anew as it starts, so the earlier ones must still fit it."""
+    """Return the identity of each earlier job's record. Raise if its key is not the planned one.
+
+    A job on a cluster is planned anew as it starts, so the earlier ones must still fit it.
+    """
     identities = {}
     for path, key in job.needs.items():
         record = read_record(path)

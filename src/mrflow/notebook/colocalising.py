@@ -20,7 +20,7 @@ from mrflow.report.colocalisation import colocalisation_summary, variants_used
 from mrflow.results.findings.of_data import PeopleNotFound
 from mrflow.runtime import few_threads, say
 from mrflow.specification import ColocPriors, Specification
-from mrflow.terms import LOCUS_BP
+from mrflow.terms import LOCUS_BP, UNSTATED_BUILD
 
 
 def colocalise(
@@ -84,7 +84,9 @@ def colocalise(
         parsed = stack.enter_context(parsed_panel(panel, samples, member)) if panel else None
         if parsed and parsed.not_found:
             warn([PeopleNotFound(parsed.not_found, parsed.people)])
-        build = "unstated" if parsed else tables["exposure"].attrs.get("build") or "unstated"
+        build = (
+            UNSTATED_BUILD if parsed else tables["exposure"].attrs.get("build") or UNSTATED_BUILD
+        )
         sources = Sources(gwas, parsed or gwas["exposure"], build=build, threads=few_threads())
         frequencies = compare_frequencies(sources, specification, specification.roles)
         weights = dict.fromkeys(_loci(region, sources), 1.0)

@@ -22,7 +22,7 @@ from mrflow.sumstats.questions import Question, consistency_questions, ignore_do
 from mrflow.sumstats.roles import ALL_ROLES, P_ROLES
 from mrflow.sumstats.sample import Sample, TableWithParts
 from mrflow.sumstats.store import HeldGwas
-from mrflow.sumstats.summary import FEWEST_UNSIGNED, UNSIGNED, Summary
+from mrflow.sumstats.summary import Summary
 from mrflow.sumstats.traits import TraitWatcher
 
 _ROLES = (
@@ -88,8 +88,8 @@ def held_gwas(
     tally.checked, tally.at_odds = agreement.rows, agreement.odd
     tally.notes = +tally.notes  # This drops the notes that count no row.
     kept = marked.filter(pl.col("reason").is_null())
-    if needs_effects and kept.height >= FEWEST_UNSIGNED and not (kept["beta"] < 0).any():
-        tally.notes[UNSIGNED] = kept.height
+    if needs_effects:
+        tally.note_signs(kept.height, has_negative=(kept["beta"] < 0).any())
     build, scale = table.attrs.get("build"), table.attrs.get("scale")
     summary = Summary(name, "DataFrame", {}, build, scale, None, tally)
     say(*(f"{name}: dropped {count:,}: {why}" for why, count in tally.dropped.items() if count))

@@ -25,7 +25,7 @@ from mrflow.results.findings.of_data import PeopleNotFound
 from mrflow.runtime import few_threads, say
 from mrflow.specification import Specification, listed_methods
 from mrflow.sumstats.reader import GwasReader, readable_batches
-from mrflow.terms import GENOME_WIDE_P, ROUNDING
+from mrflow.terms import GENOME_WIDE_P, ROUNDING, UNSTATED_BUILD
 
 _WORKFLOW_ONLY = ("url", "accession", "rsids", "regions")
 
@@ -124,7 +124,7 @@ def harmonise(
             role: it.attrs["ancestry"] for role, it in tables.items() if it.attrs.get("ancestry")
         },
     )
-    build = exposure.attrs.get("build") or "unstated"
+    build = exposure.attrs.get("build") or UNSTATED_BUILD
     sources = Sources(gwas, gwas["exposure"], build=build, threads=few_threads())
     harmonised = harmonise_all(specification, sources)
     say(*attrition_lines(harmonised.funnel))

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mrflow.compiled import kernel, popcount
-from mrflow.panel.genotypes import to_words
+from mrflow.panel.genotypes import LOW_BITS, to_words
 
-_LOW_BITS, _ONE = np.uint64(0x5555_5555_5555_5555), np.uint64(1)
+_ONE = np.uint64(1)
 _kernel = kernel(nogil=True, error_model="numpy", fastmath={"reassoc"})
 
 
@@ -46,8 +46,8 @@ def _masks_and_moments(words: np.ndarray, padding: np.ndarray, people: int) -> t
     for variant in range(len(words)):
         called, total, squares = people, 0, 0
         for at in range(words.shape[1]):
-            low, high = words[variant, at] & _LOW_BITS, words[variant, at] >> _ONE & _LOW_BITS
-            is_homozygous, is_missing = low ^ high ^ _LOW_BITS, low & ~high & ~padding[at]
+            low, high = words[variant, at] & LOW_BITS, words[variant, at] >> _ONE & LOW_BITS
+            is_homozygous, is_missing = low ^ high ^ LOW_BITS, low & ~high & ~padding[at]
             # A word has 32 people, so two words share a mask: one its even bits, and one its odd.
             shift = np.uint64(at % 2)
             homozygous[at // 2, variant] |= is_homozygous << shift

@@ -11,12 +11,11 @@ import math
 import numpy as np
 
 from mrflow.compiled import kernel, popcount, prefetch
-from mrflow.panel.genotypes import Genotypes
+from mrflow.panel.genotypes import LOW_BITS, Genotypes
 
 # `lead_of` has these values for a variant with no lead: it does not vary in the panel, it has not
 # been claimed yet, or it failed its trial.
 INVARIANT, FREE, REFUSED = -1, -2, -3
-_LOW_BITS = np.uint64(0x5555555555555555)
 _ONE = np.uint64(1)
 _CACHE_LINE = 64
 _kernel = kernel(nogil=True, error_model="numpy")
@@ -29,7 +28,7 @@ def _pair_with(genotypes: Genotypes, first: int) -> np.ndarray:
     _copy_row(genotypes, first, pair.view(np.uint8), 0)
     used = np.uint64(2 * (genotypes.people % 32))
     if used:
-        pair[0, -1] = pair[0, -1] & (_ONE << used) - _ONE | _LOW_BITS << used
+        pair[0, -1] = pair[0, -1] & (_ONE << used) - _ONE | LOW_BITS << used
     return pair
 
 
@@ -43,8 +42,8 @@ def _copy_row(genotypes: Genotypes, row: int, bytes_of_pair: np.ndarray, slot: i
 @_kernel
 def _genotype_masks(word: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
     """Return masks of the first homozygotes, the heterozygotes and the second homozygotes."""
-    low, high = word & _LOW_BITS, (word >> _ONE) & _LOW_BITS
-    return (low | high) ^ _LOW_BITS, high & ~low, high & low
+    low, high = word & LOW_BITS, (word >> _ONE) & LOW_BITS
+    return (low | high) ^ LOW_BITS, high & ~low, high & low
 
 
 @_kernel

@@ -50,9 +50,14 @@ def region_noise(
     return np.concatenate(noise), np.concatenate(frequencies)
 
 
+# The panel's fit is checked on at most the first number of pairs, and not on under the second.
 _MOST_PAIRS, _LEAST_PAIRS = 100_000, 2000
+# A pair is two neighbours that lie this near, but have under this r² in the panel.
 _NEIGHBOURS, _NEAR_BP, _UNLINKED_R2 = 4, 50_000, 0.05
 _PAIR_BLOCK_CELLS = 1 << 21
+# The panel does not fit if such pairs have more than this r², at so many SEs from 0. The limit was
+# chosen with two GWAS in view: on a European panel of chromosome 22, UK Biobank's height gives
+# 0.01, and East Asian BMI gives 0.13.
 _TOLERATED_R2, _TOLERATED_Z = 0.1, 3
 
 

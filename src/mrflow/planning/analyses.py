@@ -10,7 +10,7 @@ from mrflow.files.panel_paths import panel_files
 from mrflow.files.patterns import files_by_trait
 from mrflow.jobs import tasks
 from mrflow.outputs import FOLDERS, result_files
-from mrflow.planning.graph import Graph, Sources
+from mrflow.planning.graph import FilesRead, Graph
 from mrflow.project.configuration import DEFAULT_PANEL
 from mrflow.project.families import has_file_for_each, is_family, require_few_traits
 from mrflow.project.project import Project, has_catalog_build
@@ -70,12 +70,12 @@ class Route:
         entry, user = self.project.datasets[dataset], f"dataset '{dataset}'"
         wildcards, rsids = self.wildcards(dataset=dataset), self._parsed_rsids(dataset)
         if rsids and not self.graph.makes(rsids):
-            sources = Sources(self.graph)
+            sources = FilesRead(self.graph)
             variants = tasks.ParseRsids(sources.of_entry(entry["rsids"], user), rsids)
             self.graph.add(variants, wildcards, [rsids], (), sources)
         if has_file_for_each(entry):  # The screen parses those as it goes.
             return
-        sources, target = Sources(self.graph), self.parsed(dataset)
+        sources, target = FilesRead(self.graph), self.parsed(dataset)
         files = sources.of_entry(entry, user)
         self._bytes[dataset] = _size(file for file in files if not self.graph.makes(file))
         stage = tasks.ParseFamily if is_family(entry) else tasks.ParseGwas
@@ -105,18 +105,18 @@ class Route:
     def _add_panel(self, panel: str) -> None:
         entry, user = self.project.panels[panel], f"the panel '{panel}'"
         wildcards, parsed = self.wildcards(panel=panel), self._parsed_panel(panel)
-        sources = Sources(self.graph)
+        sources = FilesRead(self.graph)
         files = sources.of_entry(entry, user, panel_files)
         samples = next(iter(sources.at(entry.get("samples"), user)), None)
         parse = tasks.ParsePanel(files, entry.get("member"), samples, parsed)
         made = self.graph.add(parse, wildcards, [parsed.variants, parsed.genotypes], (), sources)
 
-        sources, target = Sources(self.graph), self._scores(panel)
+        sources, target = FilesRead(self.graph), self._scores(panel)
         supplied = self.supplied_scores(sources) if panel == DEFAULT_PANEL else None
         score = tasks.ScorePanel(parsed, supplied, target)
         self.graph.add(score, wildcards, [target], made, sources, threads=2)
 
-    def supplied_scores(self, sources: Sources) -> tasks.SuppliedScores | None:
+    def supplied_scores(self, sources: FilesRead) -> tasks.SuppliedScores | None:
         entry = self.project.settings["ld_scores"]
         if entry and (files := sources.of_entry(entry, "`ld_scores`")):
             return tasks.SuppliedScores(files[0], entry["build"], entry["ancestry"])
@@ -132,7 +132,7 @@ class Route:
     # Studies
 
     def _add_study(self, row: str) -> None:
-        specification, sources = self.specifications[row], Sources(self.graph)
+        specification, sources = self.specifications[row], FilesRead(self.graph)
         data: tasks.GwasFiles | Path
         inputs: list[Path] = []
         if specification.origin is Origin.TABLE:
@@ -149,7 +149,7 @@ class Route:
             threads=max(map(self._threads, self.project.rows[row].datasets), default=1),
         )
 
-    def _gwas_files(self, row: str, sources: Sources) -> tuple[tasks.GwasFiles, list[Path]]:
+    def _gwas_files(self, row: str, sources: FilesRead) -> tuple[tasks.GwasFiles, list[Path]]:
         """Return the parsed files of a row but for its families, also as a list of inputs."""
         project, specification = self.project, self.specifications[row]
         whole = (it for it in specification.datasets if not is_family(project.datasets[it]))
@@ -167,7 +167,7 @@ class Route:
         return files, [*gwas.values(), panel.variants, panel.genotypes, *scores]
 
     def _catalog_chain(self, dataset: str, specification: Specification) -> Path:
-        build, sources = str(specification.panel_build), Sources(self.graph)
+        build, sources = str(specification.panel_build), FilesRead(self.graph)
         target = self.resources / "chains" / dataset / f"to_{build}.chain"
         chains: dict[str, Path | Source] = {}
         for start, entry in self.project.chains_to(build).items():
@@ -235,7 +235,7 @@ class Route:
     def _add_batch(
         self, row: str, batch: str, share: tuple[int, int], traits: Mapping[str, Traits | None]
     ) -> Path:
-        specification, sources = self.specifications[row], Sources(self.graph)
+        specification, sources = self.specifications[row], FilesRead(self.graph)
         shared, inputs = self._gwas_files(row, sources)
         families: dict[str, tasks.FileForEach | Path] = {}
         regions: dict[str, Path] = {}

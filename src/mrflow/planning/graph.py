@@ -20,7 +20,7 @@ from mrflow.project.shipped import ROOT
 
 
 @dataclass
-class Sources:
+class FilesRead:
     """The user's files and the downloads that one job reads, and why any cannot be found."""
 
     graph: "Graph"
@@ -69,7 +69,7 @@ class _Draft:
     outputs: tuple[Path, ...]
     optional_results: tuple[Path, ...]
     inputs: tuple[Path, ...]
-    sources: Sources
+    sources: FilesRead
     datasets: Mapping[str, DatasetEntry]
     threads: int
 
@@ -102,7 +102,7 @@ class Graph:
         wildcards: Mapping[str, object],
         outputs: Iterable[Path],
         inputs: Iterable[Path | None] = (),
-        sources: Sources | None = None,
+        sources: FilesRead | None = None,
         *,
         optional_results: Iterable[Path] = (),
         datasets: Mapping[str, DatasetEntry] | None = None,
@@ -116,7 +116,7 @@ class Graph:
             made,
             tuple(optional_results),
             needed,
-            sources or Sources(self),
+            sources or FilesRead(self),
             datasets or {},
             threads,
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mrflow.paper import catalogue, tasks
 from mrflow.planning.analyses import Route
-from mrflow.planning.graph import Graph, Sources
+from mrflow.planning.graph import FilesRead, Graph
 from mrflow.planning.summaries import Summaries, figure_files, table_files
 from mrflow.project.project import Project
 from mrflow.specification import Origin, StudyKind
@@ -41,7 +41,7 @@ def plan_published(graph: Graph, whole: Project) -> Summaries | None:
         specification = replace(route.specifications[name], origin=Origin.DEPOSIT)
         route.specifications[name] = specification
         route.presentations[name] = replace(route.presentations[name], depositors="Zhao et al.")
-        sources, entry = Sources(graph), project.deposits[str(row.published)]
+        sources, entry = FilesRead(graph), project.deposits[str(row.published)]
         (deposit,), folder = sources.of_entry(entry, "the deposit"), route.folder(name)
         graph.add(
             tasks.AnalyseDeposit(name, specification, deposit, entry["rows"], folder),
@@ -72,13 +72,13 @@ def add_paper_outputs(summaries: Summaries) -> Path | None:
         if hdl := [name for name in catalogue.CETP_STUDIES if name in studies]:
             cetp, folders = route.results / "cetp.tsv", tuple(map(route.folder, hdl))
             summaries.add(tasks.CompareCetp(folders, cetp), [cetp.name], route.result_files(*hdl))
-        scorecard, sources = route.results / "scorecard.tsv", Sources(graph)
+        scorecard, sources = route.results / "scorecard.tsv", FilesRead(graph)
         for name in ("printed-values.tsv", "printed-summaries.tsv"):
             sources.at(Path(folder, name), "`paper`")
         score = tasks.Score(shown, tuple(sources.files), simulation)
         graph.add(score, wildcards, [scorecard], [*results, simulation], sources)
 
-    sources, additions = Sources(graph), route.resources / "paper.json"
+    sources, additions = FilesRead(graph), route.resources / "paper.json"
     sources.at(earlier := Path(folder, "earlier-studies.tsv").expanduser(), "`paper`")
     tables = [route.results / name for name in table_files(catalogue.TABLES)]
     graph.add(

@@ -67,8 +67,9 @@ class Plan:
         return self.jobs[record]
 
     def inputs(self, job: Job) -> list[str]:
-        """The user's files are among them, so that a workflow's own rules can make those.
+        """Return the inputs that a rule declares.
 
+        The user's files are among them, so that a workflow's own rules can make those.
         A job's record stands for its results, which the ledger checks. Snakemake would otherwise
         look at every table of every study again for each summary.
         """

@@ -18,7 +18,7 @@ from mrflow.outputs import (
     result_files,
 )
 from mrflow.planning.analyses import Route
-from mrflow.planning.graph import Sources
+from mrflow.planning.graph import FilesRead
 from mrflow.specification import Origin, RoutePresentation, StudyKind
 
 _STUDIES = (StudyKind.UNIVARIABLE, StudyKind.MULTIVARIABLE)
@@ -79,7 +79,7 @@ class Summaries:
         if not (datasets := project.datasets_of(from_gwas)):
             return
         self._ldsc = target = route.results / "ldsc.tsv"
-        sources, inputs = Sources(self.graph), route.result_files(*from_gwas)
+        sources, inputs = FilesRead(self.graph), route.result_files(*from_gwas)
         pairs: tasks.StudiedPairs | tasks.EveryPair
         pairs = tasks.StudiedPairs(tuple(map(route.folder, from_gwas)), tuple(datasets))
         if regresses_every_pair and (scores := route.supplied_scores(sources)):

@@ -95,7 +95,7 @@ def split_selection(study: Study, cite: Citations) -> Iterator[str]:
         yield f"Those variants had {_unassociated(study)}."
     yield from _frequency(specification)
     fault = "winner's curse" if study.selected_on_exposure else "bias from overlap with that GWAS"
-    threshold = f"|z| > {specification.least_noisy_z:.2f}"
+    threshold = f"|z| > {specification.split_z_threshold:.2f}"
     if not specification.max_p:
         threshold += f" (p < {SPLIT_P})"
     yield (
@@ -119,7 +119,7 @@ def multivariable_splitting(study: Study, cite: Citations) -> str:
     return (
         "To avoid winner's curse, RAPS had instruments of its own: we added noise to each "
         f"selection GWAS's z-scores (SD {SPLIT_NOISE}, with the panel's LD), clumped the variants "
-        f"that then had |z| > {study.specification.least_noisy_z:.2f} in any of them, took the "
+        f"that then had |z| > {study.specification.split_z_threshold:.2f} in any of them, took the "
         f"same noise out of the effects, and averaged {SPLITS} such splits, of {count:,} "
         "instruments on average. Splitting is mrflow's own extension of rerandomization "
         f"{cite(references.RERANDOMIZATION)}, and has not been peer reviewed."

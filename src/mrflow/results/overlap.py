@@ -12,7 +12,7 @@ from mrflow.schemas import OVERLAP, REGRESSION
 
 # At this step, the corrected estimate leaves out the variants that few people were measured for.
 UNEVEN_N = "sample size"
-_DETECTED_Z = 3.0
+_DETECTED_Z = 3.0  # An overlap counts as found if its correlation is so many SEs from 0.
 
 
 class Regression(Struct, frozen=True):

@@ -15,7 +15,7 @@ import numpy as np
 
 from mrflow.sumstats.roles import EFFECT_ROLES, P_ROLES, name_has
 from mrflow.sumstats.sample import Columns, Sample
-from mrflow.sumstats.statistics import CI_WIDTH
+from mrflow.sumstats.statistics import CI_WIDTH, z_tolerance
 
 Values = Mapping[str, np.ndarray]  # This maps each role to its column's numbers.
 MIN_ROWS = 3
@@ -70,7 +70,7 @@ def measure_agreement(values: Values, *, rounded: bool = True) -> Agreement:
         return Agreement(0, 0, math.inf, math.nan)
     first, second = first[usable], second[usable]
     gap, size = np.abs(first - second), np.minimum(first, second)
-    excess = gap - (0.5 + 0.25 * size)
+    excess = gap - z_tolerance(size)
     if rounded and wald is not None and excess.max() > 0:
         excess -= _rounding_of_wald(values, wald)[usable]
     varied = len(gap) > 1 and np.ptp(first) > 0 and np.ptp(second) > 0
@@ -171,8 +171,8 @@ def _normal_table() -> tuple[np.ndarray, np.ndarray]:
     return np.array([-math.log10(math.erfc(value / math.sqrt(2))) for value in z]), z
 
 
-class Result(NamedTuple):
-    """A result is the columns of one test: an effect with its SE or interval, or z, and p."""
+class ColumnsOfTest(NamedTuple):
+    """The columns of one test of association: an effect with its SE or interval, or z, and p."""
 
     columns: Columns
     misfit: float
@@ -185,7 +185,7 @@ class Result(NamedTuple):
 
 def find_results(
     sample: Sample, settled: Columns, taken: set[int], *, by_values: bool = True
-) -> list[Result]:
+) -> list[ColumnsOfTest]:
     """Return the distinct results that include the `settled` columns, the likeliest first.
 
     Columns whose names suggest their roles are tried first. If that finds nothing and `by_values`
@@ -264,10 +264,12 @@ class _Candidates:
         self.z_scores = unless_settled(("z",), [{"z": at} for at in columns(("z",), -big, big)])
 
 
-def _agreeing_results(sample: Sample, options: _Candidates, *, by_name: bool) -> Iterator[Result]:
+def _agreeing_results(
+    sample: Sample, options: _Candidates, *, by_name: bool
+) -> Iterator[ColumnsOfTest]:
     """Yield each combination of the candidates whose values agree."""
 
-    def combinations_that_agree(*slots: list[Columns]) -> Iterator[Result]:
+    def combinations_that_agree(*slots: list[Columns]) -> Iterator[ColumnsOfTest]:
         if math.prod(map(len, slots)) > _MOST_TRIALS:
             return
         for parts in product(*slots):
@@ -280,7 +282,7 @@ def _agreeing_results(sample: Sample, options: _Candidates, *, by_name: bool) ->
             fit = measure_agreement(values, rounded=by_name)
             # Among very many combinations of unnamed columns, some are close by chance.
             if fit.is_close if by_name else fit.is_exact and _is_informative(fit.rows, values):
-                yield Result(columns, fit.misfit)
+                yield ColumnsOfTest(columns, fit.misfit)
 
     found = list(combinations_that_agree(options.effects, options.spreads, options.tests))
     if not found and by_name:
@@ -298,10 +300,10 @@ def _is_informative(rows: int, values: dict[str, np.ndarray]) -> bool:
     )
 
 
-def _distinct_results(sample: Sample, found: list[Result]) -> list[Result]:
+def _distinct_results(sample: Sample, found: list[ColumnsOfTest]) -> list[ColumnsOfTest]:
     """Keep the best fit for each effect. An odds ratio and its logarithm are the same effect."""
 
-    def preference(result: Result) -> tuple:
+    def preference(result: ColumnsOfTest) -> tuple:
         columns = result.columns
         misnamed = any(
             sample.hints[columns[role]] in EFFECT_ROLES and sample.hints[columns[role]] != role
@@ -311,17 +313,17 @@ def _distinct_results(sample: Sample, found: list[Result]) -> list[Result]:
         logged = [role for role in P_ROLES if role in columns and role != "p"]
         return round(result.misfit / 0.02), misnamed, "se" not in columns, not logged, result.misfit
 
-    best: dict[int, Result] = {}
+    best: dict[int, ColumnsOfTest] = {}
     for result in sorted(found, key=preference):
         best.setdefault(result.lead, result)
-    kept: list[Result] = []
+    kept: list[ColumnsOfTest] = []
     for result in best.values():
         if not any(_same_effects(sample, result, other) for other in kept):
             kept.append(result)
     return sorted(kept, key=lambda it: (not name_has(sample.names[it.lead], _POOLED), it.lead))
 
 
-def _same_effects(sample: Sample, first: Result, second: Result) -> bool:
+def _same_effects(sample: Sample, first: ColumnsOfTest, second: ColumnsOfTest) -> bool:
     ours, theirs = (effect_of(sample.values(result.columns)) for result in (first, second))
     if ours is None or theirs is None:
         return False

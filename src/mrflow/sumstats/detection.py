@@ -26,10 +26,10 @@ from mrflow.sumstats.layouts import PLAIN, Layout, choose_layout, columns_called
 from mrflow.sumstats.roles import (
     ALL_ROLES,
     AMBIGUOUS_ALLELES,
+    COLUMN_ROLES,
     EFFECT_ROLES,
     FREQUENCY_ROLES,
     P_ROLES,
-    ROLES,
     STATISTICS,
     is_overruled,
     name_has,
@@ -161,7 +161,7 @@ class Detection:
 @cache
 def known_names() -> frozenset[str]:
     """Return the keys of all the column names that a role or a layout knows."""
-    names = [role.names for role in ROLES.values()]
+    names = [role.names for role in COLUMN_ROLES.values()]
     names += [layout.signature for layout in layouts().values()]
     return frozenset(map(name_key, " ".join(names).split()))
 
@@ -189,8 +189,10 @@ def detect(sample: Sample, *, layout_name: str | None, mapping: Mapping[str, str
 
 def _named_columns(sample: Sample, mapping: Mapping[str, str]) -> Columns:
     for role in mapping:
-        if role not in ROLES:
-            raise InputError(sample.path, f"'{role}' is no column role", suggest(role, ROLES))
+        if role not in COLUMN_ROLES:
+            raise InputError(
+                sample.path, f"'{role}' is no column role", suggest(role, COLUMN_ROLES)
+            )
     named = {role: sample.index_of(name, role) for role, name in mapping.items()}
     if "effect_allele" in named and named["effect_allele"] == named.get("other_allele"):
         raise InputError(sample.path, "both alleles are read from one column", "Mend `columns`.")

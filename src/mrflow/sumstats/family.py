@@ -18,7 +18,7 @@ from mrflow.sumstats.normalise import without_dropped
 from mrflow.sumstats.parse import RsidLookup
 from mrflow.sumstats.reader import GwasReader
 from mrflow.sumstats.store import HeldGwas
-from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NO_TRAIT, UNSIGNED, Summary, Tally
+from mrflow.sumstats.summary import MALFORMED, NO_TRAIT, Summary, Tally
 
 # These are matched in this case only, because Na is sodium.
 _UNNAMED = (None, "", ".", "NA", "#NA", "#N/A")
@@ -83,7 +83,6 @@ class StoredFamily(Stored):
             raise InputError(self._summary.file, cause, "Mend those rows, or remove them.")
         if whole.notes[NO_TRAIT]:
             tally.notes[NO_TRAIT] = whole.notes[NO_TRAIT]
-        is_unsigned = rows.height >= FEWEST_UNSIGNED and not (rows["beta"] < 0).any()
-        if is_unsigned and self.facts["expects_signs"]:
-            tally.notes[UNSIGNED] = rows.height
+        if self.facts["expects_signs"]:
+            tally.note_signs(rows.height, has_negative=(rows["beta"] < 0).any())
         return HeldGwas(rows, replace(self._summary, tally=tally))

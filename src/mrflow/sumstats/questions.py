@@ -18,7 +18,7 @@ from mrflow.errors import InputError, SettingsNeeded
 from mrflow.files.header import name_key
 from mrflow.sumstats.agreement import MIN_ROWS, find_results, is_centred, measure_agreement
 from mrflow.sumstats.detection import Detection, detect
-from mrflow.sumstats.roles import EFFECT_ROLES, P_ROLES, ROLES, STATISTICS, is_overruled
+from mrflow.sumstats.roles import COLUMN_ROLES, EFFECT_ROLES, P_ROLES, STATISTICS, is_overruled
 from mrflow.sumstats.sample import Columns
 from mrflow.sumstats.statistics import (
     agrees_with_z,
@@ -109,7 +109,7 @@ def _whole_mapping(
         names = {
             role: name for role, name in names.items() if role not in ("z", "ci_low", "ci_high")
         }
-    return {role: names[role] for role in ROLES if role in names}
+    return {role: names[role] for role in COLUMN_ROLES if role in names}
 
 
 def essential_questions(found: Detection) -> Iterator[Question]:
@@ -210,7 +210,7 @@ def _effect_allele(found: Detection) -> Question | None:
 def _rival_effect_allele(found: Detection) -> Question | None:
     """Ask if a known layout has an added effect allele column that contradicts its own."""
     sample = found.sample
-    stated = set(map(name_key, ROLES["effect_allele"].names.split()))
+    stated = set(map(name_key, COLUMN_ROLES["effect_allele"].names.split()))
     rivals = [at for at in found.unused_columns() if sample.keys[at] in stated]
     if not rivals or found.layout.other_effects:  # A harmonised file keeps the submitted alleles.
         return None

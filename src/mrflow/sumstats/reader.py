@@ -35,7 +35,7 @@ from mrflow.sumstats.roles import ALL_ROLES, EFFECT_ROLES, P_ROLES
 from mrflow.sumstats.sample import Sample, TableWithParts
 from mrflow.sumstats.source import Batch, FirstRows, StackedTables, Undecided, gwas_files
 from mrflow.sumstats.statistics import SMALLEST_EXACT_P
-from mrflow.sumstats.summary import FEWEST_UNSIGNED, MALFORMED, NOT_CHOSEN, UNSIGNED, Summary, Tally
+from mrflow.sumstats.summary import MALFORMED, NOT_CHOSEN, Summary, Tally
 from mrflow.sumstats.traits import TraitWatcher
 
 _ROWS_CHECKED = 500  # The statistics are compared in about this many rows of each batch.
@@ -127,8 +127,8 @@ class GwasReader:
         self._require_rows()
         if len(first_variants) > 1:
             total.notes[f"read from {len(first_variants)} files"] = total.rows
-        if self.expects_signs and total.kept >= FEWEST_UNSIGNED and not negative:
-            total.notes[UNSIGNED] = total.kept
+        if self.expects_signs:
+            total.note_signs(total.kept, has_negative=negative)
 
     def _convert(self, batch: Batch) -> _Converted:
         frame, malformed = self._table.parse(batch, self._wanted)

@@ -1,6 +1,6 @@
 """This module lists the roles that a GWAS column can play, and the names that point to them.
 
-A name in `ROLES` settles a column's role. A name that only fits a rule of `hinted_role` is a
+A name in `COLUMN_ROLES` settles a column's role. A name that only fits a rule of `hinted_role` is a
 *hint*, and is acted on only if the column's values bear it out.
 """
 
@@ -46,7 +46,7 @@ class Role(NamedTuple):
 
 
 # A user can name a column for each of these roles.
-ROLES = {
+COLUMN_ROLES = {
     "snp": Role(
         Kind.TEXT,
         "variant ID",
@@ -98,7 +98,7 @@ ROLES = {
     "n_controls": Role(Kind.COUNT, "number of controls", "n_controls n_control n_ctrl"),
 }
 # Only a layout or detection assigns the further roles. Most serve to derive one of those above.
-ALL_ROLES = ROLES | {
+ALL_ROLES = COLUMN_ROLES | {
     "alias": Role(Kind.TEXT, "a second ID, which fills the gaps of the first"),
     "locus": Role(Kind.TEXT, "a position as chr1:123"),
     "ref": Role(Kind.TEXT, "one allele of a pair, either of which may be the effect allele"),

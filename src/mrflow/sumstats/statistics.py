@@ -36,7 +36,12 @@ def z_of_mlog10p(mlog10p: np.ndarray) -> np.ndarray:
 def agrees_with_z(z_from_p: np.ndarray, wald: np.ndarray) -> np.ndarray:
     """Return where p agrees with beta/SE, allowing for rounding and genomic control."""
     with np.errstate(invalid="ignore"):
-        return np.abs(z_from_p - np.abs(wald)) <= 0.5 + 0.25 * z_from_p
+        return np.abs(z_from_p - np.abs(wald)) <= z_tolerance(z_from_p)
+
+
+def z_tolerance(z: np.ndarray) -> np.ndarray:
+    """Return how far another z-score of the same test may lie from this one."""
+    return 0.5 + 0.25 * z
 
 
 def _mlog10p_of_text(text: pl.Expr) -> pl.Expr:

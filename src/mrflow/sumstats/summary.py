@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 MAX_NAMED = 50
-UNSIGNED, FEWEST_UNSIGNED = "no effect is negative", 50
+UNSIGNED, _FEWEST_UNSIGNED = "no effect is negative", 50
 MALFORMED = "wrong number of fields"
 # Some layouts hold such rows beside their results, so dropping them loses nothing.
 NOT_ADDITIVE, LOW_CONFIDENCE = "not the additive test", "flagged as low confidence"
@@ -35,6 +35,11 @@ class Tally:
     at_odds: int = 0  # This many of those disagreed.
     most_people: int = 0  # These two are the greatest counts of any row, or 0 if none has one.
     most_cases: int = 0
+
+    def note_signs(self, kept: int, *, has_negative: bool) -> None:
+        """Note it if so many effects are all positive that their signs may have been lost."""
+        if kept >= _FEWEST_UNSIGNED and not has_negative:
+            self.notes[UNSIGNED] = kept
 
     def __post_init__(self) -> None:
         self.dropped, self.notes = Counter(self.dropped), Counter(self.notes)
