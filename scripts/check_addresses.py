@@ -23,7 +23,7 @@ def check() -> None:
     write_text(task.target, json.dumps(dead, indent=2) + "\n")
     if dead:
         names = (source.name for source in task.sources if source.key in dead)
-        announce(f"no address answers for {', '.join(names)}.")
+        announce(f"cannot download {', '.join(names)}. The rest of the run goes on.")
         raise Incomplete
 
 

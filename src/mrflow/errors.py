@@ -74,4 +74,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     known = sorted(choices)
     if meant := closest(word, known):
         return f"Did you mean '{meant}'?"
-    return f"Use one of: {', '.join(known)}." if known else "None is defined yet: add it there."
+    return (
+        f"Use one of: {', '.join(known)}."
+        if known
+        else "None is defined yet, so add this one first."
+    )

@@ -107,7 +107,7 @@ class Specification:
                 raise ArgumentError(f"{name} must be a whole number from {least} up, not {value!r}")
         if unknown := [name for name in self.extra_methods if name not in extra_method_names()]:
             remedy = suggest(unknown[0], extra_method_names())
-            raise ArgumentError(f"'{unknown[0]}' is none of the extra methods. {remedy}")
+            raise ArgumentError(f"'{unknown[0]}' is not one of the extra methods. {remedy}")
 
     @property
     def kind(self) -> StudyKind:

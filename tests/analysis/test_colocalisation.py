@@ -180,7 +180,7 @@ def test_the_report_shows_the_region(panel, tmp_path):
     write_general(results)
     page, true = page_of(results), account_of(results.rows["true"])
     assert "finds a shared signal, at rs101" in true.beside()
-    assert "That tempering is mrflow's own" in true.methods()
+    assert "That allowance is mrflow's own" in true.methods()
     assert "Colocalisation finds distinct variants" in page and "<b>IL" not in page
 
     save_figures(results.rows["true"], tmp_path)

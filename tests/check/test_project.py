@@ -197,7 +197,7 @@ def test_addresses(check):
         datasets = {name: {"url": f"{server.url}/{name}.tsv"} for name in names}
         report = check(datasets, studies, "--offline", ok=False, mirror="mirror")
         assert server.connections == 0
-        assert "Not asked for: 3 downloads" in report
+        assert "Not checked: 3 downloads" in report
         report = check(datasets, studies, ok=False, mirror="mirror")
         assert {path for path, _ in server.requests} == {"/dead.tsv", "/gone.tsv"}
     assert "2 studies: s, t." in item(report, "dead.tsv")

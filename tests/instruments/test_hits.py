@@ -146,7 +146,9 @@ def test_a_gwas_with_no_rows_gives_no_instruments(tmp_path, panel, role, recipe)
     )
     study = results.rows["s"]
     expected = (
-        "no instruments: the last were lost as not in hdl" if role == "hdl" else "no instruments"
+        "no instruments: the last variants were removed (not in hdl)"
+        if role == "hdl"
+        else "no instruments"
     )
     assert study.main().status == expected
     assert expected in warned(results)["no_estimate"]

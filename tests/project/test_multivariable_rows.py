@@ -56,5 +56,5 @@ def test_a_cell_overrides_its_setting(tmp_path):
     found = project.specifications["s"]
     assert (found.primary, found.exclude_p, found.pooled_outcomes) == ("ivw", 0.2, ("y", "b"))
     assert (project.presentation("s").per, found.extra_methods) == (-38.7, ("cml",))
-    with pytest.raises(MrflowError, match="none of the extra methods"):
+    with pytest.raises(MrflowError, match="not one of the extra methods"):
         project_of(tmp_path, {}, extra_methods=["mixture"])

@@ -103,7 +103,7 @@ BAD = {
         in_zip(WORKBOOK | {SHEET: WORKBOOK[SHEET].replace(b't="n"><v>0.1', b't="s"><v>99')}),
         "no whole .xlsx",
     ),
-    "Parquet's text": (SOUND["parquet"].replace(b"rs2", b"r\xff2"), "not whole Parquet"),
+    "Parquet's text": (SOUND["parquet"].replace(b"rs2", b"r\xff2"), "not a complete Parquet"),
     "Parquet's names": (SOUND["parquet"].replace(b"snp", b"s\xffp"), "Parquet|no variant ID"),
     "a repeated name in Parquet": (
         parquet(ROWS.to_arrow().append_column("p", [[0.5] * 3])),

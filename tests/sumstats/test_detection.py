@@ -153,7 +153,7 @@ def test_the_question_covers_the_trait_too(cli, gwas):
     [
         ("SNP=snp|EA=a|OA=o|EAF=b|beta=se|se=f|p=p", "not the result of one test"),
         ("SNP=snp|EA=a|OA=first|beta=b|se=se|p=p", "the same allele"),
-        ("SNP=snp|EA=o|OA=f|beta=b|se=se|p=p", "which is no allele"),
+        ("SNP=snp|EA=o|OA=f|beta=b|se=se|p=p", "which is not an allele"),
         ("SNP=snp|EA=a|OA=o|EAF=f|N=n|Z=z2|P=p", "not the result of one test"),
         ("SNP=snp|A1=a|A2=o|beta=b|se=se|p=ln", "fit ln p"),
     ],

@@ -34,7 +34,7 @@ def test_as_a_module_the_rest_is_finished_and_then_only_what_failed(tmp_path):
 
         output = snakemake(project, "mr_all", ok=False)
         assert statuses(results) == {"good": "ok", "lost": "failed", "no_hits": "no instruments"}
-        assert output.index("no address answers for dead") < output.index("steps done")
+        assert output.index("cannot download dead") < output.index("steps done")
         ending = output[output.index("the run is incomplete") :]
         for words in (f"{server.url}/y.tsv: HTTP 404", "Not run: lost", "mirror=DIR"):
             assert words in ending

@@ -46,7 +46,7 @@ def test_both_how_tos_run_as_written_and_find_the_truth(how_to):
         members.drop_nulls("p").with_columns(row=pl.col("study").str.head(3)).partition_by("row")
     ):
         assert own["q"].to_numpy() == pytest.approx(multipletests(own["p"], method="fdr_bh")[1])
-    assert "of 60 members have an estimate" in output
+    assert "of 60 pairs have an estimate" in output
     assert set(tsv(project / ESTIMATES)["study"]) == {*members["study"], "cis_P1"}
     assert "a screen does not split" in (project / "results/gwas/warnings.tsv").read_text()
     kept = [file.name for file in project.glob("resources/gwas/**/*.arrow")]

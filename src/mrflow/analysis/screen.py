@@ -135,7 +135,7 @@ class Batch:
             log.info("mrflow: %s", error)
             return failed_member(self._task, traits, str(error))
         except Exception as error:
-            error.add_note(f"It arose in the member {traits}.")
+            error.add_note(f"It arose in the screen's analysis of {traits}.")
             raise
 
     @cached_property

@@ -84,7 +84,7 @@ def _check_pgen(files: Sequence[Path], samples: Path | None, *, is_small: bool) 
     pgen, pvar, psam = files
     with pgen.open("rb") as stream:
         if stream.read(2) != b"\x6c\x1b":
-            raise InputError(pgen, "is no .pgen file", "Write it with plink2 --make-pgen.")
+            raise InputError(pgen, "is not a .pgen file", "Write it with plink2 --make-pgen.")
     if is_small:  # Its reader goes through the whole .pvar first.
         next(read_pgen(pgen, pvar, psam, samples), None)
     else:
@@ -120,7 +120,7 @@ def check_ready(path: Path, exposures: Sequence[str]) -> None:
 def check_samples(path: Path) -> None:
     """Only require a file, since the check of the panel reads it."""
     if not path.is_file():
-        raise InputError(path, "is no file", "Give a file with one ID a line.")
+        raise InputError(path, "is not a file", "Give a file with one ID a line.")
 
 
 def check_chain(path: Path) -> None:
@@ -137,4 +137,4 @@ def check_ld_scores(path: Path) -> None:
 
 def check_deposit(path: Path) -> None:
     if not next(read_chunks(path), b"").startswith(b"RD"):
-        raise InputError(path, "is no R data file", "Fetch it again.")
+        raise InputError(path, "is not an R data file", "Fetch it again.")

@@ -47,7 +47,7 @@ def with_cost(message: str, studies: Iterable[str]) -> str:
     listed = ", ".join(names[:_STUDIES_NAMED])
     if len(names) > _STUDIES_NAMED:
         listed += f" and {len(names) - _STUDIES_NAMED} more"
-    return f"{message}\nIt would cost {counted(len(names), 'study', 'studies')}: {listed}."
+    return f"{message}\nThis would stop {counted(len(names), 'study', 'studies')}: {listed}."
 
 
 def counted(number: int, one: str, several: str) -> str:

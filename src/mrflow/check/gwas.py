@@ -49,7 +49,7 @@ def check_gwas(path: Path, need: Need[DatasetEntry], findings: CheckReport) -> N
         if with_rsid < summary.tally.kept / 2 and _stays_on_another_build(summary, need):
             notes.append(
                 f"lacks rsIDs and is on {summary.build}, which is not its panel's build. "
-                f"Add `build: {summary.build}` to its entry, to have its positions lifted."
+                f"Add `build: {summary.build}` to it in datasets.yaml, to have it lifted over."
             )
         findings.notes += [f"{need.title}: {path}: {note}" for note in notes]
 

@@ -82,7 +82,9 @@ def needs_of(found: Configuration) -> list[Need]:
 def _of_study(found: Configuration, study: Row) -> Iterator[Need]:
     if study.published in found.deposits:
         yield Need(
-            InputKind.DEPOSIT, f"deposit '{study.published}'", found.deposits[study.published]
+            InputKind.DEPOSIT,
+            f"published instruments '{study.published}'",
+            found.deposits[study.published],
         )
     if study.instruments:
         exposures = study.exposures if is_multivariable(study) else []
@@ -135,4 +137,4 @@ def _of_summaries(found: Configuration) -> Iterator[Need]:
         folder = Path(settings["paper"]).expanduser()
         if os.path.isdir(folder):  # noqa: PTH112  Otherwise its deposits.yaml was reported.
             for name, kind in _PAPER_FILES.items():
-                yield Need(kind, "the paper's tables", {"path": str(folder / name)})
+                yield Need(kind, "the tables of Zhao et al.", {"path": str(folder / name)})

@@ -113,7 +113,9 @@ class Downloads:
 def check_project(folder: Path, *, offline: bool = False) -> CheckReport:
     """Return every problem that can be found quickly. Nothing in `folder` is changed."""
     if not is_folder_or_raise(folder):
-        raise InputError(folder, "is no folder", "Name the folder that holds config/config.yaml.")
+        raise InputError(
+            folder, "is not a folder", "Name the folder that holds config/config.yaml."
+        )
     with chdir(folder):  # The configuration's paths start there.
         try:
             found = read_configuration(read_settings())
@@ -168,7 +170,7 @@ def _check_inputs(found: Configuration, findings: CheckReport, *, offline: bool)
         f"and {counted(asked, 'address', 'addresses')}."
     )
     if unasked := len({downloads.source(need) for need in remote}) - asked:
-        findings.checked += f" Not asked for: {counted(unasked, 'download', 'downloads')}."
+        findings.checked += f" Not checked: {counted(unasked, 'download', 'downloads')}."
 
 
 def _check_file(need: Need, path: Path, findings: CheckReport) -> None:

@@ -35,29 +35,38 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="mrflow", description="Genome-wide two-sample Mendelian randomization."
+        prog="mrflow",
+        description="Genome-wide two-sample Mendelian randomization (MR).",
+        epilog="To run a project's studies, go to its folder and type `snakemake --cores 2`.",
     )
     parser.add_argument("--version", action="version", version=f"mrflow {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(
-        run: Callable[[argparse.Namespace], None], operand: str, **options: Any
+        run: Callable[[argparse.Namespace], None], operand: str, about: str, **options: Any
     ) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         sub.add_argument(
-            "path", metavar=operand, type=lambda text: Path(text).expanduser(), **options
+            "path",
+            metavar=operand,
+            help=about,
+            type=lambda text: Path(text).expanduser(),
+            **options,
         )
         sub.set_defaults(run=run)
         return sub
 
-    command(commands.init, "DIR").add_argument(
-        "--paper", action="store_true", help="start from the paper's 15 studies"
+    command(commands.init, "DIR", "the folder of the new project").add_argument(
+        "--paper", action="store_true", help="fill it with the 15 studies of Zhao et al. (2019)"
     )
-    command(commands.check, "DIR", nargs="?", default=".").add_argument(
-        "--offline", action="store_true", help="do not ask for the addresses"
+    command(
+        commands.check, "DIR", "the project (default: this folder)", nargs="?", default="."
+    ).add_argument(
+        "--offline", action="store_true", help="do not check that the download addresses answer"
     )
-    read, clump = command(commands.read, "FILE"), command(commands.clump, "FILE")
-    estimate = command(commands.estimate, "FILE")
+    read = command(commands.read, "FILE", "GWAS summary statistics")
+    clump = command(commands.clump, "FILE", "a GWAS, which needs only variant IDs and p-values")
+    estimate = command(commands.estimate, "FILE", "a table of harmonised, clumped instruments")
     for sub in (read, clump):
         sub.add_argument(
             "--column",
@@ -65,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
             action="append",
             default=[],
             type=_pair("ROLE=NAME, such as effect_allele=A1"),
-            help="name a column, such as effect_allele=A1",
+            help="say what a column holds, such as effect_allele=A1; may be repeated",
         )
     for sub in (read, clump, estimate):
         sub.add_argument(
@@ -74,10 +83,12 @@ def _parser() -> argparse.ArgumentParser:
             action="append",
             default=[],
             type=_pair("COLUMN=VALUE, such as trait=LDL"),
-            help="use only the rows with this value; * says that the column holds no traits",
+            help="use only the rows with this value, such as protein=IL6R; 'COLUMN=*' uses all",
         )
         sub.add_argument(
-            "--member", metavar="NAME", help="the file inside a zip or tar, or a workbook's sheet"
+            "--member",
+            metavar="NAME",
+            help="the file to read in a zip or tar archive, or the sheet of a workbook",
         )
     read.add_argument(
         "--n", type=_count_below(1e10), help="the sample size, if the file has no column of it"
@@ -86,38 +97,60 @@ def _parser() -> argparse.ArgumentParser:
         "--panel",
         metavar="PREFIX",
         required=True,
-        help="PLINK files, or a VCF or BCF; {chrom} stands for each chromosome",
+        help="the LD panel: PLINK files, a VCF or a BCF; {chrom} stands for each chromosome",
     )
     clump.add_argument(
-        "--samples", metavar="FILE", type=Path, help="the people of the panel to use"
+        "--samples",
+        metavar="FILE",
+        type=Path,
+        help="a list of the panel's people to use, one ID a line",
     )
-    clump.add_argument("--panel-member", metavar="NAME", help="the PLINK set inside an archive")
     clump.add_argument(
-        "--r2", metavar="R", type=_between(0, 1), default=0.001, help="default 0.001"
+        "--panel-member",
+        metavar="NAME",
+        help="the prefix of the PLINK files, if the panel is an archive",
     )
     clump.add_argument(
-        "--kb", metavar="K", type=_count_below(1e7), default=10_000, help="default 10000"
+        "--r2",
+        metavar="R",
+        type=_between(0, 1),
+        default=0.001,
+        help="the r2 above which variants are clumped (default: 0.001)",
+    )
+    clump.add_argument(
+        "--kb",
+        metavar="K",
+        type=_count_below(1e7),
+        default=10_000,
+        help="the clumping window in kilobases (default: 10000)",
     )
     estimate.add_argument(
-        "--tukey", action="store_true", help="also fit RAPS with Tukey's biweight"
+        "--tukey",
+        action="store_true",
+        help="also fit RAPS (the robust adjusted profile score) with Tukey's biweight loss",
     )
     estimate.add_argument(
-        "--extra-methods", metavar="A,B", help="any of cml and contamination_mixture"
+        "--extra-methods",
+        metavar="A,B",
+        help="also fit these methods: cml, contamination_mixture, or both",
     )
     estimate.add_argument(
         "--correlation",
         metavar="R|FILE",
         type=_number_or_file,
-        help="of the exposure and outcome errors, or a table of them labelled with the traits",
+        help="if the samples overlap, the correlation of the exposure's and outcome's errors; "
+        "with several exposures, a file of such correlations",
     )
     estimate.add_argument(
         "--exposures",
         metavar="A,B",
         type=lambda text: [name.strip() for name in text.split(",")],
-        help="for multivariable MR, which of the columns beta_NAME to use; by default all",
+        help="for multivariable MR, the NAMEs of the columns beta_NAME to use (default: all)",
     )
     estimate.add_argument(
-        "--study", metavar="NAME", help="the name to print; by default from the path"
+        "--study",
+        metavar="NAME",
+        help="the name for the column `study` (default: from the file's name)",
     )
     return parser
 

@@ -11,15 +11,15 @@ from mrflow.runtime import few_threads, say
 
 
 def init(args: argparse.Namespace) -> None:
-    """Write a project that uses the installed workflow."""
+    """Make a new project: a folder with a Snakefile and the configuration to fill in."""
     from mrflow.project.shipped import init_project
 
     init_project(args.path, paper=args.paper)
-    say(f"Wrote {args.path}. There, run `snakemake --cores 2 demo`, or read config/README.md.")
+    say(f"Made the project {args.path}. Its config/README.md says how to add a study.")
 
 
 def check(args: argparse.Namespace) -> None:
-    """List every problem of a project's configuration, local files and addresses."""
+    """List the problems in a project's configuration, files and download addresses."""
     from mrflow.check.project import check_project
 
     findings = check_project(args.path, offline=args.offline)
@@ -29,7 +29,7 @@ def check(args: argparse.Namespace) -> None:
 
 
 def read(args: argparse.Namespace) -> None:
-    """Print a GWAS file as mrflow understands it."""
+    """Print a GWAS file in standard columns, and say how each column was read."""
     from mrflow.files.tsv import format_tsv
     from mrflow.sumstats.reader import GwasReader, readable_batches
 
@@ -39,7 +39,7 @@ def read(args: argparse.Namespace) -> None:
 
 
 def clump(args: argparse.Namespace) -> None:
-    """Print the lead variants of a GWAS, strongest first."""
+    """Clump a GWAS by LD, and print its lead variants, strongest first."""
     from mrflow.files.panel_paths import panel_files
     from mrflow.files.tsv import format_tsv
     from mrflow.instruments.attrition import attrition_lines
@@ -75,7 +75,7 @@ def clump(args: argparse.Namespace) -> None:
 
 
 def estimate(args: argparse.Namespace) -> None:
-    """Print every estimate for an instruments.tsv, or a table harmonised by TwoSampleMR."""
+    """Run every MR method on a table of harmonised instruments, such as TwoSampleMR's."""
     from mrflow.analysis.pipeline import analyse_table
     from mrflow.files.text import part_blocks
     from mrflow.files.tsv import format_tsv

@@ -24,7 +24,7 @@ from mrflow.terms import BACKGROUND_Z, FEWEST_LEADS, TOO_FEW_LOCI
 
 
 class Leads(NamedTuple):
-    """Independent variants whose exposure |z| is over BACKGROUND_Z, with LD scores and sample sizes."""
+    """Independent variants that pass the exposure's threshold, with their LD scores and N."""
 
     effects: Effects
     ld: Floats

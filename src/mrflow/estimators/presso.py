@@ -111,7 +111,7 @@ def presso(effects: Effects, *, draws: int, rng: np.random.Generator) -> PressoE
 def free_ivw(effects: Effects) -> FreeIvw:
     """Fit IVW as the authors' package does, as an ordinary weighted regression through 0."""
     if why_no_estimate(effects, 2):
-        return FreeIvw(status="too few instruments are no outliers", instruments=effects.size)
+        return FreeIvw(status="too few instruments besides the outliers", instruments=effects.size)
     x, y = effects.x / effects.sy, effects.y / effects.sy
     beta = float(x @ y / (x @ x))
     variance = np.sum((y - beta * x) ** 2) / (effects.size - 1) / (x @ x)

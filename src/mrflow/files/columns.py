@@ -112,7 +112,9 @@ class ParquetTable:
                     yield pa.RecordBatch.from_pylist([], file.schema_arrow)
         except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
             remedy = "Fetch it again, and do not put Parquet in an archive."
-            raise InputError(self.path, f"is not whole Parquet ({error})", remedy) from None
+            raise InputError(
+                self.path, f"is not a complete Parquet file ({error})", remedy
+            ) from None
 
     def parse(self, batch: pl.DataFrame, wanted: Wanted) -> tuple[pl.DataFrame, int]:
         def column(index: int, kind: Kind) -> pl.Expr:

@@ -71,7 +71,7 @@ def read_matrix(path: Path) -> LabelledMatrix:
             first = has_numbers.index(True)
             if header := next((row for row in reversed(rows[:first]) if len(row) > 1), None):
                 return _labelled(path, header, list(compress(rows, has_numbers)))
-    raise InputError(path, "is no matrix of correlations", _FORM)
+    raise InputError(path, "is not a matrix of correlations", _FORM)
 
 
 def matrix_of_frame(frame: Any, name: str) -> LabelledMatrix | None:

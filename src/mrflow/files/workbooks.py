@@ -70,7 +70,7 @@ def _reporting_damage(path: Path) -> Iterator[None]:
     except MemoryError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged workbook.
-        cause = "is an Office file, but no whole .xlsx workbook"
+        cause = "is an Office file, but not a readable .xlsx workbook"
         raise InputError(path, cause, "Save the sheet as .xlsx or CSV.") from error
 
 

@@ -37,7 +37,7 @@ class Attrition:
         self._steps.append((step, reason, int(count), self.remaining))
         self._keys.append(keys)
         if self.remaining == 0 and self.why_empty is None:
-            otherwise = f"{NO_INSTRUMENTS}: the last were lost as {reason}"
+            otherwise = f"{NO_INSTRUMENTS}: the last variants were removed ({reason})"
             self.why_empty = _STATUS_OF_STEPS.get(step, otherwise)
 
     @property

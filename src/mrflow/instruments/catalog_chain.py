@@ -27,5 +27,5 @@ def write_catalog_chain(task: CatalogChain, downloader: Downloader) -> None:
         with atomic(task.target) as scratch:
             shutil.copyfile(chain, scratch)
     except (MrflowError, OSError) as error:
-        log.warning("Going on without lifting its positions: %s", error)
+        log.warning("With no chain file, its variants that lack an rsID may not match: %s", error)
         raise Incomplete from None

@@ -65,7 +65,7 @@ def lead_variants(
 def require_leads(funnel: pl.DataFrame, name: Path | str, panel: str) -> None:
     """Refuse a GWAS of which the panel knows nothing. Merely having no hits is a result."""
     if funnel.filter(remaining=0)["step"].first() in ("start", "panel"):
-        remedy = "Check that both use rsIDs, or positions on one build."
+        remedy = "Check that both use rsIDs, or positions on the same genome build."
         raise InputError(name, f"shares no variant with {panel}, or none that varies there", remedy)
 
 

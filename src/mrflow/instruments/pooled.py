@@ -92,8 +92,8 @@ def require_one_scale(sources: Sources, names: tuple[str, ...]) -> None:
     }
     for name in names[1:]:
         if scales[name] != scales[names[0]]:
-            cause = f"has effects as {scales[name]}, and {names[0]} as {scales[names[0]]}"
-            remedy = "If they have one scale, state it as the `scale` of both. Or give each a row."
+            cause = f"has the scale {scales[name]}, but {names[0]} has {scales[names[0]]}"
+            remedy = "If their scale is the same, declare it as `scale`. Otherwise give each a row."
             raise InputError(summaries[name].file, f"{cause}, so they cannot be pooled", remedy)
 
 

@@ -156,7 +156,7 @@ def _exposure_columns(path: Path, keys: list[str], exposures: Sequence[str]) -> 
         return {}
     if len({*map(name_key, exposures), "outcome"}) <= len(exposures):
         cause = f"cannot have the exposures {', '.join(exposures)}"
-        raise InputError(path, cause, "Name each once, and leave out the outcome.")
+        raise InputError(path, cause, "List each exposure once, and do not list the outcome.")
     found = {}
     for (number, exposure), column in product(enumerate(exposures), ("beta", "se")):
         if keys.count(key := name_key(column + exposure)) != 1:
@@ -320,7 +320,7 @@ def _require_plausible(path: Path, rows: pl.DataFrame, exposures: Sequence[str])
             raise InputError(path, f"the {name} p-values are not all between 0 and 1", remedy)
         if role != "selection" and questions.are_odds_ratios(own):
             cause = f"the {name} effect is given as beta, but {questions.LIKE_ODDS_RATIOS}"
-            remedy = "If they are ratios, give their logarithms, with the standard errors of those."
+            remedy = "If they are odds ratios, give their logarithms, with SEs on the log scale."
             if not own["p"].count() + own["mlog10p"].count():
                 remedy += (
                     f" If they are effects, confirm it with a column p_{name} of their p-values, "

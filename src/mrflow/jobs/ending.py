@@ -25,4 +25,8 @@ def failure_lines(failures: Sequence[str], studies: Mapping[str, str]) -> list[s
             lines.append(f"  Not run: {shorten(', '.join(lost), 300, placeholder=' ...')}")
     if any(failure.endswith(DownloadError.REMEDY) for failure in failures):
         lines += ["", DownloadError.REMEDY]
-    return [*lines, "", "Then run the same command again. Only what failed is repeated."]
+    return [
+        *lines,
+        "",
+        "Once that is mended, run the same command again. Only what failed is repeated.",
+    ]

@@ -100,8 +100,10 @@ class Ledger:
                 if signature in (None, recorded):
                     continue
                 if recorded and file in read:
-                    cause = "was edited and is read by a study, but the workflow would rewrite it"
-                    raise InputError(file, cause, "Copy it out of results/, and name the copy.")
+                    cause = "has your edits and is a study's input, but this run would overwrite it"
+                    raise InputError(
+                        file, cause, "Copy it out of results/, and give the study the copy's path."
+                    )
                 if recorded or file in read:
                     edited.append(file)
         return edited

@@ -30,7 +30,7 @@ def set_leftovers_aside(route: Path, made: Iterable[str], wanted: Collection[Pat
     places = dict.fromkeys(str(_place_of(file.relative_to(route), route)) for file in leftovers)
     named = ", ".join(list(places)[:6]) + (", ..." if len(places) > 6 else "")
     folder = place_aside(route, route.parent, occasion)
-    return [f"The design no longer makes {named}. They were moved to {folder}."]
+    return [f"No study of the design makes {named} any more. They were moved to {folder}."]
 
 
 def _place_of(file: Path, route: Path) -> Path:

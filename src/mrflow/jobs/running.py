@@ -99,7 +99,7 @@ def _how_to_fetch_again(error: MrflowError) -> str:
     if isinstance(error, SettingsNeeded) or not (isinstance(file, Path) and is_download(file)):
         return ""
     folder = os.path.normpath(file.parent / file.readlink().parent)
-    return f" If the server sent something else than the whole file, delete {folder} and run again."
+    return f" If the download is incomplete or is the wrong file, delete {folder} and run again."
 
 
 def identities_of_needs(job: Job) -> dict[str, str]:
@@ -111,8 +111,8 @@ def identities_of_needs(job: Job) -> dict[str, str]:
     for path, key in job.needs.items():
         record = read_record(path)
         if record is None or record.key != key:
-            cause = "was not made with the present configuration and code, which may have changed"
-            raise InputError(path, f"{cause} while the workflow ran", "Run the same command again.")
+            cause = "is out of date: the configuration or mrflow changed while the workflow ran"
+            raise InputError(path, cause, "Run the same command again.")
         identities[str(path)] = record.identity
     return identities
 

@@ -47,18 +47,19 @@ def analyse(
     chain: str | Path | None = None,
     **design_columns: Any,
 ) -> StudyResult:
-    """Run one whole study, from selection to its verdict, with the workflow's own numbers.
+    """Run one MR study as the workflow does: select instruments, estimate, and give a verdict.
 
     Args:
         exposure, outcome: each a GWAS, given as a path, as a DataFrame with the columns of
             `read_gwas`, or as a dict with the keys of an entry of datasets.yaml, such as `path`,
-            `label`, `unit` and `scale`. A DataFrame may have the last three in its `attrs`.
+            `label`, `unit` and `scale`. Put a DataFrame's label, unit and scale in its `attrs`.
             Several exposures make the study multivariable, and several outcomes are pooled. Give
             them as a list, or as a dict by name.
-        panel: an LD panel, as for `clump`, on GRCh37. Or a dict as the setting `panel` has it.
-        ld_scores: as the setting. By default they are computed from the panel.
+        panel: the prefix of PLINK files, or a VCF or BCF, on GRCh37. For another build, give a
+            dict such as {"path": "panel", "build": "GRCh38"}.
+        ld_scores: ldsc's scores, as {"path": ...}. By default they are computed from the panel.
         chain: a chain file, which lifts each GWAS that states another build than the panel's.
-        design_columns: any column of the design, such as `region`, `primary` or `per`. Each of
+        design_columns: any column of studies.tsv, such as `region`, `primary` or `per`. Each of
             `selection`, `mediator` and `exclude` takes GWAS as `exposure` does. The settings
             `extra_methods`, `tukey`, `resamples`, `seed` and `coloc` may be given too.
 

@@ -45,9 +45,9 @@ def colocalise(
     Args:
         exposure, outcome: each a GWAS file, or a table with the columns of `read_gwas`. They must
             have all the region's variants, and not only the hits.
-        panel: an LD panel, as for `clump`. It lets a trait have several signals. Without one, the
-            conclusion is never `distinct`.
-        region: such as "1:55000000-56000000". It is not needed if the exposure is of one locus.
+        panel: an LD panel, as for `clump`. It lets a trait have several signals. Without one,
+            mrflow cannot conclude that the causal variants are distinct.
+        region: such as "1:55000000-56000000". It is not needed if the exposure spans under 5 Mb.
         p1, p2, p12: the prior chance that a variant is causal for the exposure alone, the outcome
             alone, or both.
         exposure_scale, outcome_scale: "log_odds" for a disease, unless `read_gwas` knew that.
@@ -58,7 +58,7 @@ def colocalise(
 
     Returns the rows of coloc.tsv. The variants that were used are counted on standard error, with
     the reason for an inconclusive result. The methods are those of Giambartolomei et al. (2014) and
-    Wallace (2020). The tempering of the conditional one is mrflow's own.
+    Wallace (2020). mrflow adds to the second an allowance of its own for a small panel.
 
     >>> import mrflow
     >>> rows = mrflow.colocalise("ldl.tsv", "stroke.tsv", region="1:1-5000000")
@@ -117,7 +117,7 @@ def _loci(region: str | None, sources: Sources) -> list[Locus]:
     if region is None:
         if (extent := extent_of(sources, "exposure")) is None:
             raise ArgumentError(
-                f"exposure: is of more than one locus of {widest}. Give a `region`."
+                f"exposure: spans more than one locus of {widest}. Give a `region`."
             )
         return [extent]
     try:
@@ -125,5 +125,5 @@ def _loci(region: str | None, sources: Sources) -> list[Locus]:
     except MalformedRegion as error:
         raise ArgumentError(f"region: {error}. {REGION_FORM}") from None
     if not loci:
-        raise ArgumentError(f"region: must have stretches of at most {widest}. {REGION_FORM}")
+        raise ArgumentError(f"region: each interval may span at most {widest}. {REGION_FORM}")
     return loci

@@ -29,7 +29,7 @@ _ROLES = (
     *("snp", "chrom", "pos", "effect_allele", "other_allele"),
     *("eaf", "beta", "se", "p", "mlog10p", "n"),
 )
-_REMEDY = "Name its columns as mrflow.read_gwas does."
+_REMEDY = "Use the names snp, chrom, pos, effect_allele, other_allele, eaf, beta, se, p and n."
 
 
 class Held(NamedTuple):
@@ -109,9 +109,9 @@ def _refuse(name: str, found: Detection, question: Question | None) -> None:
     if question.where:
         (column,) = question.where
         what = "the rows that hold only a title" if column == TITLE_COLUMN else "that column"
-        remedy = f"Take one trait at a time. If they are one, drop {what}."
+        remedy = f"Pass one trait at a time. If all rows are of one trait, drop {what}."
     elif "odds_ratio" in (question.columns or {}):
-        remedy = "If they are ratios, take their logarithms."
+        remedy = "If they are odds ratios, take their logarithms."
         if not found.has(*P_ROLES):
             remedy += " If they are effects, confirm it with a column `p` of their p-values."
     else:

@@ -67,7 +67,9 @@ def local_entry(entry: Mapping[str, Any], caller: str) -> DatasetEntry:
     if unusable := [key for key in _WORKFLOW_ONLY if key in checked]:
         raise ArgumentError(f"{caller}: `{unusable[0]}` is for the workflow. Leave it out.")
     if is_family(checked):
-        raise ArgumentError(f"{caller}: reads one trait. Choose it with `where`, or by its path.")
+        raise ArgumentError(
+            f"{caller}: reads one trait. Choose its rows with `where`, or give its own file."
+        )
     return checked
 
 
@@ -113,9 +115,7 @@ def harmonise(
         for role, table in tables.items()
     }
     if len(exposure) and "other_allele" not in tables["exposure"].dropna(axis=1, how="all"):
-        raise ArgumentError(
-            "exposure: needs other_allele. Only the workflow has a panel to tell it."
-        )
+        raise ArgumentError("exposure: needs other_allele. Add it, or use mrflow.analyse.")
     specification = Specification(
         selections=() if selection is None else ("selection",),
         palindromes=palindromes,
@@ -142,14 +142,15 @@ def clump(
     samples: str | Path | None = None,
     member: str | None = None,
 ) -> pd.DataFrame:
-    """Keep the rows that lead a clump, strongest first, as the workflow does.
+    """Keep the lead variant of each clump, strongest first, as the workflow does.
 
     Args:
         table: from `read_gwas` or `harmonise`. IDs and `p` or `mlog10p` are enough.
         panel: the prefix of PLINK files, or a VCF or BCF. `{chrom}` stands for each chromosome.
-        r2, kb: a variant goes if its r² with a stronger lead, within `kb`, is over `r2`.
-        max_p: the largest p of a lead. By default none, or 5e-8 for a harmonised table whose
-            exposure selects its own instruments.
+        r2, kb: a variant is removed if its r² with a more significant lead variant, within `kb`
+            kilobases, is over `r2`.
+        max_p: the p-value threshold of lead variants. By default there is none, but it is 5e-8
+            for a table that `harmonise` made without a `selection` GWAS.
         samples: a file that lists the people of the panel to use.
         member: the PLINK set inside an archive.
 
@@ -201,12 +202,14 @@ def estimate(
             matrix with the outcome last, or a DataFrame or file that is labelled with the traits.
         exposures: for multivariable MR, which columns beta_NAME and se_NAME to use. By default
             all, if there are several.
-        tukey, resamples, seed, extra_methods: as the settings of those names.
+        tukey: whether RAPS (the robust adjusted profile score) is also fitted with Tukey's loss.
+        extra_methods: any of "cml" and "contamination_mixture".
+        resamples, seed: the number of draws in each bootstrap or simulation, and their seed.
         study: the name in the column `study`.
 
     Returns the rows of estimates.tsv, or with several exposures those of multivariable.tsv. Each
-    of the workflow's warnings is a `MrflowWarning`. With only the instruments, overlap cannot be
-    measured, nor winner's curse or LD allowed for: `analyse` does all three.
+    of the workflow's warnings is a `MrflowWarning`. A table of instruments is not enough to
+    measure sample overlap, or to correct for winner's curse or LD. For those, use `analyse`.
 
     >>> import mrflow
     >>> ldl, stroke = mrflow.read_gwas("ldl.tsv"), mrflow.read_gwas("stroke.tsv")

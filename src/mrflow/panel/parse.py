@@ -52,8 +52,10 @@ def parse_panel(
         for file in files:
             for block in _read_blocks(file, files, member, sample_list, scratch.parent):
                 if counts["people"] not in (0, block.people):
-                    cause = "has another number of people than the file before it"
-                    raise InputError(file, cause, "Give a sample list of the people in all files.")
+                    cause = "has a different number of people from the file before it"
+                    raise InputError(
+                        file, cause, "Set `samples` to a list of the people in every file."
+                    )
                 rows = _encode_variants(block.variants)
                 placed = ((rows["chrom"] > 0) & (rows["pos"] > 0)).fill_null(False)
                 if bed and not (block.is_as_in_bed and placed.all()):
@@ -67,7 +69,11 @@ def parse_panel(
                 counts["variants"] += len(packed)
                 counts["unplaced"] += rows.height - len(packed)
         if not counts["variants"]:
-            raise InputError(files[0], "has no variant on a chromosome", "Check the panel.")
+            raise InputError(
+                files[0],
+                "has no variant with a known position",
+                "Check its chromosomes and positions.",
+            )
         writer.facts = {**counts, **({"bed": str(bed)} if bed else {})}
     return counts
 

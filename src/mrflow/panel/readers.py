@@ -56,7 +56,7 @@ def read_plink(bed: Path, sample_list: Path | None) -> Iterator[Block]:
     with bed.open("rb") as file:
         if file.read(len(BED_MAGIC)) != BED_MAGIC:
             raise InputError(
-                bed, "is no variant-major .bed file", "Write it with plink --make-bed."
+                bed, "is not a variant-major .bed file", "Write it with plink --make-bed."
             )
         start, size = file.tell(), bed.stat().st_size
         for rows in _bim_rows(bim):

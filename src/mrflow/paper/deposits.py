@@ -27,7 +27,9 @@ def read_deposit(path: Path, rows: Mapping[str, str]) -> tuple[Selection, pl.Dat
             table = table[table[column].astype(str).str.lower() == value.lower()]
     except (KeyError, ValueError, NotImplementedError, EOFError) as error:
         raise InputError(
-            path, f"is not the deposit that was expected ({error})", "Check deposits.yaml."
+            path,
+            f"is not the file of instruments that was expected ({error})",
+            "Check deposits.yaml.",
         ) from None
     columns, _ = read_columns(FrameTable(path, table))
     # Only one deposit counts cases. The studies are all described from the columns that they share.

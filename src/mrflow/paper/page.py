@@ -36,13 +36,13 @@ def paper_additions(
     )
     if any(study.specification.origin is Origin.DEPOSIT for study in results.rows.values()):
         score += (
-            " The authors' BMI and CAD-CAD instruments come partly from other GWAS releases than"
-            " the dataset table names: UK Biobank round 1, and the 2013 Metabochip study of CAD."
+            " For BMI and CAD-CAD, they used two GWAS releases that the table of datasets does not"
+            " name: UK Biobank round 1, and the 2013 Metabochip study of CAD."
         )
     else:
         score += (
-            " This route selects its own instruments, so its estimates are expected to differ a "
-            "little."
+            " These instruments were selected afresh from the GWAS, so small differences are "
+            "expected."
         )
     details = (_by_table(rows), _not_matching(rows), _not_computed(missing))
     filled = [table for table in details if table.sections]
@@ -57,7 +57,7 @@ def _by_table(rows: pl.DataFrame) -> Table:
         verdicts[NOT_COMPUTED] = "Not computed"
     table = Table(
         "score",
-        "Verdicts by table",
+        "The comparison, table by table",
         ["Table", "Numbers", *verdicts.values()],
         "scorecard.tsv has every number.",
     )

@@ -118,13 +118,13 @@ def cause_from_deposit(printed: Printed, computed: float, study: Study) -> str:
     ):
         return (
             f"the printed value fits the test with shrinkage weights (p = {shrunk:.1g}), where the "
-            "other 13 fit MLE weights"
+            "other 13 printed p-values fit MLE weights"
         )
     if printed.gap(computed) < 0.35 * 10**-printed.decimals and printed.quantity != "n_snps":
         return "next to a rounding boundary, where a solver's tolerance decides the last digit"
     if printed.quantity == "odds_ratio_low" and fit.ok and printed.study == "tg_cad":
         implied = math.exp(round(fit.beta, 3) - Z_95 * round(fit.se, 3))
-        return f"probably a misprint: the paper's own appendix estimate and SE give {implied:.2f}"
+        return f"probably a misprint: the appendix's own estimate and SE give {implied:.2f}"
     return UNEXPLAINED
 
 
@@ -132,7 +132,7 @@ def cause_in_simulation(printed: Printed) -> str:
     """These causes come from the trials in benchmarks/simulation_trials.py."""
     causes = []
     if printed.method.startswith("egger"):
-        causes.append("the printed Egger results lie nearer to regressions with no orientation")
+        causes.append("the printed results are closer to MR-Egger with unoriented variants")
     if printed.study in ("ALL", "STR", "WKS"):
         causes.append("the printed bias appears only if the outlier always opposes the effect")
     if (
@@ -141,7 +141,7 @@ def cause_in_simulation(printed: Printed) -> str:
         and printed.quantity in ("rmse", "power_percent")
     ):
         causes.append(
-            "the printed precision needs the fitted tau2 (9.0e-6), or one strong draw of gamma"
+            "the printed precision needs less pleiotropy (tau2 9.0e-6) or stronger instruments"
         )
     return f"partly explained: {'; '.join(causes)}" if causes else UNEXPLAINED
 

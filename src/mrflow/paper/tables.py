@@ -135,7 +135,7 @@ def _cetp(results: RouteResults, fits: pl.DataFrame | None) -> Table:
         "selection p-value is stored as 0."
     )
     if fits is None:
-        note += " This route has no such variant."
+        note += " The comparison was not made, because it needs their HDL studies on real data."
     table = Table(
         "hdl_cetp",
         "HDL-C by RAPS, without and with the CETP variant",

@@ -58,7 +58,7 @@ class FilesRead:
 
     def lacks(self, path: str | Path, user: str) -> None:
         cause = "matches no file" if is_pattern(str(path)) or "{" in str(path) else "does not exist"
-        remedy = "Give its path from the project's folder."
+        remedy = "Check the path. A relative one starts from the project's folder."
         error = InputError(path, f"{cause}, and {user} needs it", remedy)
         self.problem = self.problem or str(error)
 
@@ -159,8 +159,10 @@ class Graph:
         inputs = tuple(dict.fromkeys([*draft.inputs, *made_sources]))
         for file in inputs:
             if (maker := self._makers[file]) in (record, *waiting):
-                cause = "is read by the very study whose run would overwrite it"
-                raise InputError(file, cause, "Copy it out of results/, and name the copy.")
+                cause = "is both an input and an output of the same study"
+                raise InputError(
+                    file, cause, "Copy it out of results/, and give the study the copy's path."
+                )
             if maker not in needs:
                 needs[maker] = self._link(maker, jobs, (record, *waiting)).key
         code = code_fingerprint(ROOT / "scripts" / draft.task.script)

@@ -18,8 +18,8 @@ PATTERNS = (
     *figure_files(*catalogue.FIGURES),
 )
 _INTRODUCTION = (
-    "Instruments are those that Zhao, Chen, Wang and Small deposited. LD score regression is "
-    "absent, because it needs whole GWAS."
+    "The instruments are those that Zhao, Chen, Wang and Small published. There is no LD score "
+    "regression, because it needs whole GWAS."
 )
 
 

@@ -20,7 +20,7 @@ _NOTHING_TO_DO = {
     "gwas": ("has no studies", "Add a row as config/README.md shows, or run the target `demo`."),
     "published": (
         "no study has a `published` entry",
-        "Make a project of the paper's studies, with `mrflow init DIR --paper`.",
+        "Make a project of Zhao et al.'s studies, with `mrflow init DIR --paper`.",
     ),
 }
 
@@ -63,7 +63,11 @@ class Plan:
         if record not in self.jobs:
             asked = ", ".join(f"{name} '{value}'" for name, value in wildcards.items())
             cause = f"calls for no such file ({stage.script.removesuffix('.py')} of {asked})"
-            raise InputError(self.project.settings["studies"], cause, "Check the target's name.")
+            raise InputError(
+                self.project.settings["studies"],
+                cause,
+                "Check the name of the study or dataset in the path that you asked for.",
+            )
         return self.jobs[record]
 
     def inputs(self, job: Job) -> list[str]:

@@ -131,7 +131,7 @@ def _mirror_problem(mirror: str) -> InputError | None:
             return None
     except InputError as error:
         return error
-    cause = f"`mirror` is '{mirror}', which is no folder"
+    cause = f"`mirror` is '{mirror}', which is not a folder"
     return InputError(SETTINGS_FILE, cause, "Give its path from the project's folder.")
 
 

@@ -163,7 +163,11 @@ def _resolved_row(
         problems.append(InputError(path, f"{place}: in `{column}`, {cause}", REGION_FORM))
     if "instruments" in row and (unused := [name for name in CHOICES if row.get(name)]):
         cause = f"{place} has ready `instruments`, to which `{unused[0]}` cannot be applied"
-        problems.append(InputError(path, cause, "Empty that cell, and edit the table itself."))
+        problems.append(
+            InputError(
+                path, cause, "Leave that cell empty, and filter the table of instruments yourself."
+            )
+        )
     if set(names_in(row.get("selection"))) == set(names_in(row.get("exposure"))):
         row["selection"] = None
     return Row(**row)
@@ -282,8 +286,11 @@ def row_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
 def _screen_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
     for name in (*study.selections, *study.exclude):
         if is_family(datasets.get(name, {})):
-            cause = f"study '{study.study}' has the family '{name}' as its selection or exclude"
-            yield cause, "Only the exposure and the outcome can be families."
+            cause = f"study '{study.study}' selects or excludes by '{name}', which has many traits"
+            yield (
+                cause,
+                "Name a single GWAS there. Only `exposure` and `outcome` may hold many traits.",
+            )
 
 
 def is_multivariable(study: Row) -> bool:
@@ -304,13 +311,19 @@ def _multivariable_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str,
             yield f"{name} has several selection GWAS, but one exposure", "Keep one."
         return
     if any(is_family(datasets.get(dataset, {})) for dataset in study.datasets):
-        yield f"{name} has both several exposures and a family", "Give each trait a row."
+        yield (
+            f"{name} has several exposures, so it cannot also be a screen",
+            "Give each trait a row.",
+        )
     if {study.outcome, "outcome"} & set(study.exposures):
         cause = f"{name} has an exposure that is its outcome, or is called 'outcome'"
         yield cause, "Remove it, or rename it."
     for column in ("steiger_filter", "published"):
         if getattr(study, column):
-            yield f"{name} has several exposures, and `{column}` is for one", "Empty that cell."
+            yield (
+                f"{name} has several exposures, but `{column}` works only with one",
+                "Empty that cell.",
+            )
 
 
 def _part_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
@@ -321,7 +334,10 @@ def _part_faults(study: Row, datasets: Datasets) -> Iterator[tuple[str, str]]:
     if (study.pooled_outcomes or study.mediator) and not is_plain:
         asked = "a mediator" if study.mediator else "several outcomes"
         cause = f"{name} has {asked}, which needs a row of whole GWAS with one exposure"
-        yield cause, "Leave out the families, further exposures and ready or published instruments."
+        yield (
+            cause,
+            "Name one exposure and no dataset of many traits, and leave `instruments` empty.",
+        )
     if study.mediator in (*study.exposures, *study.outcomes, "outcome"):
         cause = f"{name} has a mediator that is its exposure or outcome, or is called 'outcome'"
         yield cause, "Name another dataset."

@@ -23,8 +23,10 @@ def has_file_for_each(entry: DatasetEntry) -> bool:
 
 def require_few_traits(path: Path, count: int) -> None:
     if count > MAX_TRAITS:
-        remedy = "Check that `traits` or `path` tells traits apart. If it does, divide the family."
-        raise InputError(path, f"has more than the {MAX_TRAITS:,} traits that a family may", remedy)
+        remedy = "Check its `traits` or `path` in datasets.yaml. If that is right, divide it."
+        raise InputError(
+            path, f"has more than the {MAX_TRAITS:,} traits that one dataset may hold", remedy
+        )
 
 
 def family_entry_faults(datasets: Mapping[str, DatasetEntry]) -> Iterator[tuple[str, str]]:
@@ -33,8 +35,11 @@ def family_entry_faults(datasets: Mapping[str, DatasetEntry]) -> Iterator[tuple[
         if "traits" in entry and has_file_for_each(entry):
             yield f"dataset '{name}' has both `traits` and {TRAIT} in its `path`", "Keep one."
         if "regions" in entry and not is_family(entry):
-            remedy = "Give it `traits`, or use the design's column `region`."
-            yield f"dataset '{name}' has `regions`, but is no family", remedy
+            remedy = "For one trait, use `region`. For many, name their column with `traits`."
+            yield (
+                f"dataset '{name}' has `regions`, which is only for a dataset of many traits",
+                remedy,
+            )
 
 
 def member_entry(entry: DatasetEntry, trait: str) -> DatasetEntry:

@@ -38,7 +38,7 @@ class MalformedRegion(ValueError):
 
 def parse_region(text: str) -> Region:
     if not (found := _REGION.fullmatch(MHC if text.upper() == "MHC" else text)):
-        raise MalformedRegion(f"'{text}' is no region")
+        raise MalformedRegion(f"'{text}' is not a region")
     chrom = _LETTERS.get(found[1].upper()) or int(found[1])
     start, end = (int(number.replace(",", "")) for number in found.groups()[1:])
     if not 0 < chrom <= max(_LETTERS.values()) or end >= CHROMOSOME_SPAN:

@@ -66,7 +66,7 @@ def colocalisation_table(rows: pl.DataFrame, found: Colocalisation) -> Table:
     header = ["Method", "Exposure signal", "Outcome signal", "H0", "H1", "H2", "H3", "H4"]
     table = Table(
         "",
-        "Colocalisation: the posterior of each hypothesis, for each pair of signals (coloc.tsv)",
+        "Colocalisation: posterior probabilities for each pair of signals (coloc.tsv)",
         [*header, f"p12 for H4 > {CONVINCING_POSTERIOR}", "95% credible set"],
         "The region has a causal variant for neither trait (H0), only the exposure (H1), only the "
         "outcome (H2), a different one for each (H3), or one for both (H4). "
@@ -98,7 +98,7 @@ def variants_used(locus: ColocalisedLocus) -> str:
         return f"{text} There was no conditioning, because {locus.no_conditioning}."
     return (
         f"{text} The panel gave the LD of {locus.with_ld:,}. The conditional method decides. Its "
-        "tempering is mrflow's own, and has not been peer reviewed."
+        "allowance for the panel's size is mrflow's own, and has not been peer reviewed."
     )
 
 
@@ -131,7 +131,7 @@ def colocalisation_methods(
     yield (
         f"{'Where the LD panel allowed, we' if any(causes) else 'We'} separated up to five signals "
         f"of each trait by stepwise conditioning {cite(references.CONDITIONAL_COLOCALISATION)}, "
-        "tempered for the panel's sampling error. That tempering is mrflow's own, and has not been "
+        "allowing for the panel's sampling error. That allowance is mrflow's own, and has not been "
         "peer reviewed."
     )
     yield (

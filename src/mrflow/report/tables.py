@@ -75,7 +75,7 @@ def _sets_within(name: str, shown: Sequence[str]) -> Sequence[str]:
 
 def dataset_table(results: RouteResults) -> Table:
     header = ["Phenotype", "Dataset", "Source", "Population", "Sample size", "Cases"]
-    note = "A size that its entry does not state is the greatest of any variant in the file."
+    note = "A sample size that was not declared is the largest of any variant in the file."
     table = Table("datasets", "The GWAS datasets", header, note, text_columns=4)
     reads = {read.dataset: read for study in results.rows.values() for read in study.facts.inputs}
     for name, entry in results.provenance.datasets.items():

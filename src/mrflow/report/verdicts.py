@@ -9,9 +9,9 @@ from mrflow.results.verdict import Standing
 from mrflow.terms import CORRECTED
 
 MEANINGS = {
-    Standing.SUPPORTED: "significant, and no check offers another explanation. That is no proof.",
+    Standing.SUPPORTED: "significant, and no check offers another explanation. That is not proof.",
     Standing.DOUBTFUL: "significant, but a check offers another explanation.",
-    Standing.UNCHECKED: "significant, but these data cannot make the checks.",
+    Standing.UNCHECKED: "significant, but the checks cannot be made on these data.",
     Standing.NO_EVIDENCE: "not significant.",
 }
 NO_PROOF = (

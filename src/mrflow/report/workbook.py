@@ -30,12 +30,12 @@ _SHEET_NAMES = {"estimates": "Results by method"}
 _VALUES = {"Estimates": "beta", "Multivariable": "beta", "Sensitivity": "value"}
 # The accounts give the rows of these sheets.
 _CAPTIONS = {
-    "Main estimates": f"The one to quote, of each study of one exposure. {_SLOPES}",
+    "Main estimates": f"The estimate to quote, of each study of one exposure. {_SLOPES}",
     "Estimates": f"Every method on every set of instruments. {_SLOPES}",
     "Multivariable": f"The direct effect of each exposure. {_SLOPES}",
     "Pooling": f"Each outcome GWAS's own estimate, and the pooled one. {_SLOPES}",
     "Mediation": "The parts of each effect, as slopes in the units of the GWAS.",
-    "Screens": f"Each member's main estimate and q-value. {_SLOPES}",
+    "Screens": f"The main estimate and q-value of each pair in a screen. {_SLOPES}",
     "Colocalisation": (
         "The posteriors of each pair of signals. `h3` is that of distinct variants, and `h4` that "
         "of a shared one. The conditional method decides wherever it was run."
@@ -44,7 +44,7 @@ _CAPTIONS = {
         "Each instrument's effects, all for its effect allele, with its F statistic and the share "
         "of the exposure's variance that it explains (`r2`)."
     ),
-    "Screen instruments": "The same for each member of a screen, with each one's F statistic.",
+    "Screen instruments": "The same for each pair in a screen, with each one's F statistic.",
     "Corrected instruments": (
         "The corrected estimate's instruments, where they or their errors are not those of the "
         "other methods. `share` is each one's part of the information."
@@ -55,7 +55,7 @@ _CAPTIONS = {
     "Leave one out": "The RAPS slope without each instrument, and its shift in standard errors.",
     "Ivw leave one out": "The same for IVW, where that is the main estimate.",
     "Overlap": "The correlation of errors between each two GWAS, and what was done about it.",
-    "Funnel": "How many variants each step of selection removed.",
+    "Funnel": "Attrition: how many variants each step of selection removed.",
 }
 
 

@@ -76,7 +76,7 @@ _LIMITS = {
     ),
     Limit.WEAK_SIGNAL: (
         "One trait's signal in the region is too weak for colocalisation to say whether it is "
-        "shared. That is no evidence of distinct variants."
+        "shared. That is not evidence of distinct variants."
     ),
     Limit.ONE_VARIANT_ONLY: (
         "Colocalisation with one causal variant for each trait found no shared signal. That method "

@@ -191,11 +191,17 @@ def _named_columns(sample: Sample, mapping: Mapping[str, str]) -> Columns:
     for role in mapping:
         if role not in COLUMN_ROLES:
             raise InputError(
-                sample.path, f"'{role}' is no column role", suggest(role, COLUMN_ROLES)
+                sample.path,
+                f"'{role}' is not a column that mrflow reads",
+                suggest(role, COLUMN_ROLES),
             )
     named = {role: sample.index_of(name, role) for role, name in mapping.items()}
     if "effect_allele" in named and named["effect_allele"] == named.get("other_allele"):
-        raise InputError(sample.path, "both alleles are read from one column", "Mend `columns`.")
+        raise InputError(
+            sample.path,
+            "both alleles are read from one column",
+            "Map effect_allele and other_allele to different columns.",
+        )
     return named
 
 

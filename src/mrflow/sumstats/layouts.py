@@ -73,12 +73,12 @@ class Layout:
         if not self.groups_in(sample) and (absent := self.missing_columns(sample)):
             return f"it lacks {', '.join(absent)}"
         if foreign := columns_called(self.unless, sample):
-            return f"its column {sample.names[foreign[0]]} marks a source that differs"
+            return f"it has the column {sample.names[foreign[0]]}, which that format lacks"
         if self.only and sample.width > len(self.signature.split()):
             return "it has further columns"
         for name, pattern in self.values.items():
             if sample.share_matching(columns_called(name, sample)[0], pattern) < 0.5:
-                return f"its {name} is written in another way"
+                return f"its column {name} holds other values than that format's"
         return None
 
 
@@ -106,7 +106,9 @@ def choose_layout(sample: Sample, wanted: str | None) -> Layout:
         raise InputError(sample.path, f"there is no format '{wanted}'", suggest(wanted, known))
     if objection := known[wanted].mismatch(sample):
         cause = f"is not in the format '{wanted}': {objection}"
-        raise InputError(sample.path, cause, "Check the file, or remove `format` from its entry.")
+        raise InputError(
+            sample.path, cause, "Check the file, or remove its `format` from datasets.yaml."
+        )
     return known[wanted]
 
 

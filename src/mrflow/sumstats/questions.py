@@ -29,7 +29,10 @@ from mrflow.sumstats.statistics import (
 
 _NAMED_AS = {"locus": "pos", "eaf_per_cent": "eaf"}
 
-_NAME_IT = "If one of them is, name it with `columns` in its entry, or with --column, as"
+_NAME_IT = (
+    "If one of those columns holds it, add `columns: {{{role}: NAME}}` to the dataset in "
+    "datasets.yaml, or pass --column {role}=NAME."
+)
 
 LIKE_ODDS_RATIOS = "its values are all positive and near 1, like odds ratios"
 MEND_THE_HEADER = (
@@ -116,11 +119,11 @@ def essential_questions(found: Detection) -> Iterator[Question]:
     """Yield a question if the file has no variants, has no test, or holds several results."""
     among = f"among its columns ({found.sample.listed_names()})"
     if not found.has("snp", "locus") and not (found.has("chrom") and found.has("pos")):
-        yield Question(f"has no variant ID or position {among}", f"{_NAME_IT} snp.")
+        yield Question(f"has no variant ID or position {among}", _NAME_IT.format(role="snp"))
         return
     has_wald = found.has(*EFFECT_ROLES) and found.has("se", "ci_low")
     if found.sample.height and not found.has(*P_ROLES, "z") and not has_wald:
-        advice = f"{_NAME_IT} p. An effect with its SE would do too."
+        advice = _NAME_IT.format(role="p") + " An effect with its SE would do too."
         yield Question(f"has no p-value {among}", advice)
     elif found.rivals:
         yield _several_results(found)
@@ -135,7 +138,9 @@ def other_test_question(found: Detection) -> Question | None:
         return None
     kinds = tests.unique(maintain_order=True).head(5).to_list()
     cause = f"has no row of the additive test, ADD: its {name} is {', '.join(kinds)}"
-    advice = "MR needs each variant's own additive effect. If that is what they are, choose them."
+    advice = (
+        "MR needs each variant's own additive effect. If these rows hold it, choose them as below."
+    )
     return Question(cause, advice, where={name: kinds[0]})
 
 
@@ -143,9 +148,13 @@ def _several_results(found: Detection) -> Question:
     names = found.sample.names
     first = names[next(iter(found.result().values()))]
     cause = f"holds several results: {', '.join([first, *(names[at] for at in found.rivals[:12])])}"
-    advice = f"Choose one. The columns below go with {first}."
+    advice = f"Choose one. The mapping below chooses {first}."
     if found.layout.groups:
-        return Question(cause, f"{advice} For another, name only its beta.", columns={})
+        return Question(
+            cause,
+            f"{advice} To choose another, map only `beta`, to that result's column.",
+            columns={},
+        )
     has_plain_p = found.has(*P_ROLES) and found.inferred.isdisjoint(P_ROLES)
     return Question(cause, advice, effects_only=has_plain_p, columns={})
 
@@ -232,7 +241,12 @@ def _rival_effect_allele(found: Detection) -> Question | None:
 def _unnamed_effect(found: Detection) -> Question | None:
     for role in found.unconfirmed.intersection(EFFECT_ROLES):
         cause = f"seems to have its effect under {found.name(role)}, but the header does not say so"
-        return Question(cause, "Check that too.", effects_only=True, columns={})
+        return Question(
+            cause,
+            "Check this in the file's documentation, and then use the mapping below.",
+            effects_only=True,
+            columns={},
+        )
     return None
 
 
@@ -245,7 +259,7 @@ def _opposed_z(found: Detection) -> Question | None:
     if np.count_nonzero(clear & (beta * z < 0)) <= clear.sum() / 10:
         return None
     cause = f"has {found.name('beta')} and {found.name('z')} that disagree in sign"
-    advice = f"If the sign of {found.name('beta')} is the right one, say so."
+    advice = f"If the sign of {found.name('beta')} is the right one, use the mapping below."
     return Question(cause, advice, effects_only=True, columns={})
 
 
@@ -258,8 +272,10 @@ def _only_z(found: Detection, entry: Reading) -> Question | None:
         return Question(cause, "Use a file with effects, or remove its `scale`.", effects_only=True)
     counts = all(found.has(role) or entry.get(role) for role in ("n_cases", "n_controls"))
     if not (found.has("n") or entry.get("n") or counts):
-        cause = "has z-scores and no sample size, which it takes to make effects of them"
-        return Question(cause, "Give `n` in its entry, or --n.", effects_only=True)
+        cause = "has z-scores and no sample size, which is needed to turn them into effects"
+        return Question(
+            cause, "Add `n` to the dataset in datasets.yaml, or pass --n.", effects_only=True
+        )
     return None
 
 
@@ -313,7 +329,7 @@ def _not_alleles(found: Detection) -> Question | None:
             and sample.share_matching(found.columns[role], r"^rs\d|^[-+]?\d*\.\d|^\d\d") > 0.5
         ):
             example = sample.text(found.columns[role]).drop_nulls()[0]
-            cause = f"has '{example}' under {found.name(role)}, which is no allele"
+            cause = f"has '{example}' under {found.name(role)}, which is not an allele"
             return Question(cause, f"{MEND_THE_HEADER}.")
     return None
 
@@ -327,7 +343,9 @@ def _same_alleles(found: Detection) -> Question | None:
         return None
     names = " and ".join(map(found.name, _ALLELE_ROLES))
     cause = f"has the same allele under {names} in {same} of {found.sample.height} rows"
-    return Question(cause, "Name as other_allele a column that differs, or name none.")
+    return Question(
+        cause, "Map other_allele to the column of the non-effect allele, or leave it out."
+    )
 
 
 def _odds_ratios_as_beta(found: Detection) -> Question | None:
@@ -336,7 +354,10 @@ def _odds_ratios_as_beta(found: Detection) -> Question | None:
     name, result = found.name("beta"), _subset(found.result(), "beta", "se", *P_ROLES)
     if not are_odds_ratios(pl.DataFrame(found.sample.values(result), nan_to_null=True)):
         return None
-    cause, advice = f"gives '{name}' as beta, but {LIKE_ODDS_RATIOS}", "If so, say so."
+    cause, advice = (
+        f"gives '{name}' as beta, but {LIKE_ODDS_RATIOS}",
+        "If they are odds ratios, use the mapping below.",
+    )
     is_tested = "se" in result and not result.keys().isdisjoint(P_ROLES)
     if not is_tested and found.sample.hints[result["beta"]] != "odds_ratio":
         if "beta" in found.named:
@@ -381,7 +402,9 @@ def _wrong_scale(found: Detection) -> Question | None:
             cause = (
                 f"gives '{name}' as {_SCALES[given]}, but its other columns fit {_SCALES[scale]}"
             )
-            return Question(cause, "If so, say so.", columns={scale: name})
+            return Question(
+                cause, "If that is the right scale, use the mapping below.", columns={scale: name}
+            )
     return None
 
 
@@ -398,7 +421,7 @@ def _not_p_values(found: Detection) -> Question | None:
     if _is_in_range(found):
         return None
     name, result = found.name("p"), found.result()
-    cause = f"has values under '{name}' that are not between 0 and 1, and so are no p-values"
+    cause = f"has values under '{name}' that are not between 0 and 1, so they cannot be p-values"
     rest = {role: at for role, at in result.items() if role != "p"}
     fits = {
         role: measure_agreement(found.sample.values(rest | {role: result["p"]}))
@@ -408,7 +431,7 @@ def _not_p_values(found: Detection) -> Question | None:
     if fits[scale].fails:
         return Question(cause, f"Nor do they fit its effects as logarithms. {MEND_THE_HEADER}.")
     advice = (
-        f"They may be {_SCALES[scale]}. The role of log10 p is mlog10p, and that of ln p is ln_p."
+        f"They may be {_SCALES[scale]}. Map the column as mlog10p for log10 p, or as ln_p for ln p."
     )
     return Question(cause, advice, columns={scale: name})
 
@@ -436,7 +459,7 @@ def _different_tests(found: Detection) -> Question | None:
                 return Question(cause, f"They agree with {roles}.", columns=names)
     if insisted or not fit.is_unrelated:
         return None  # The file is read, with a warning.
-    advice = f"{MEND_THE_HEADER}. If they are right as they are, name them, and they will be read."
+    advice = f"{MEND_THE_HEADER}. If the columns are right, confirm them with the mapping below."
     return Question(cause, advice, columns={})
 
 

@@ -187,7 +187,9 @@ class GwasReader:
         if total.rows and total.kept == 0:
             reasons = "; ".join(f"{count:,}: {why}" for why, count in total.dropped.items())
             cause = f"has no usable rows ({reasons})"
-            remedy = f"Check that each row has a value for each of its {self._table.width} columns."
+            remedy = (
+                f"Check that each row has a valid value in each of its {self._table.width} columns."
+            )
             raise InputError(self._table.path, cause, remedy)
 
 
@@ -289,8 +291,8 @@ def readable_batches(reader: GwasReader, say: Callable[..., None]) -> Iterator[p
     if summary.no_effects and reader.has_effect_columns:
         raise MrflowError(summary.no_effects)
     if summary.standardised:
-        cause = "has z and N but no frequency, without which there are no effects to print"
-        remedy = "A study can use it as it is, with the frequencies of its LD panel."
+        cause = "has z and N but no frequency, so its effects cannot be computed here"
+        remedy = "You can still use it in a study, which takes frequencies from the LD panel."
         raise InputError(Path(summary.file), cause, " ".join([remedy, *summary.remarks]))
     say(*summary.detected(), *filter(None, [summary.no_effects]))
     yield from (readable(batch) for batch in reader if batch.height)

@@ -159,7 +159,11 @@ class TraitWatcher:
             if value != ANY and value not in self._values[at]:
                 cause = f"has no row whose {self._sample.names[at]} is '{value}'"
                 return InputError(self._sample.path, cause, _suggest(value, list(self._values[at])))
-        return InputError(self._sample.path, "has no row with all those values", "Mend `where`.")
+        return InputError(
+            self._sample.path,
+            "has no row with all those values",
+            "Change or remove one condition of `where`.",
+        )
 
     def _remember(self, rows: pl.DataFrame) -> None:
         """Keep the rows of a bounded sample of variants, which is enough to count repeats."""
@@ -194,7 +198,7 @@ class TraitWatcher:
         )
         advice = f"Choose one with `where`. If they are all one trait, give '{ANY}' as the value."
         if self._family is None:
-            advice += f" To screen them all, give `traits: {name}` in its entry instead."
+            advice += f" To screen them all, give `traits: {name}` in datasets.yaml instead."
         return Question(cause, advice, where={name: values[0]})
 
 

@@ -35,7 +35,7 @@ class CmlResult(Estimate):
         return {"n_invalid": self.invalid, "n": self.n} if self.status == OK else {}
 
     def caveats(self) -> Sequence[str]:
-        assumed = f"No sample size was known, so its BIC took one of {self.n:,.0f}. Give `n`."
+        assumed = f"No sample size was known, so its BIC assumed N = {self.n:,.0f}. Give `n`."
         local = f"It stopped at a local optimum. A slope of {self.better_beta:.3g} fits better."
         return [assumed] * self.is_n_assumed + [local] * math.isfinite(self.better_beta)
 
@@ -96,7 +96,7 @@ def cml_perturbed(effects: Effects, n: float, correlation: float, draws: Floats)
 
 def _why_no_estimate(effects: Effects) -> str | None:
     if effects.size > _MOST:
-        return f"too many instruments: takes {_MOST:,}"
+        return f"too many instruments: it takes at most {_MOST:,}"
     return why_no_estimate(effects, _FEWEST)
 
 

@@ -41,7 +41,7 @@ LISTING_HEADER = ("Verdict", "Measure", "Estimate (95% CI)", "p", "Instruments")
 _LONGEST_LABEL = 40
 _MOST_LOST_HITS = 20
 _ACTIONS = {
-    Action.SPLIT: "Split with noise",
+    Action.SPLIT: "Split the GWAS",
     Action.CORRELATED: "Allowed for correlated errors",
     Action.NOT_NEEDED: "Nothing was needed",
 }
@@ -347,7 +347,7 @@ class StudyAccount(Account):
     def _overlap_table(self, estimate: str) -> Table:
         table = Table(
             "",
-            f"Shared people, and what the {estimate} estimate does about them (overlap.tsv)",
+            f"Sample overlap, and what the {estimate} estimate does about it (overlap.tsv)",
             ["GWAS", "What was done", "Known from", "Correlation of errors (SE)"],
             text_columns=3,
         )
@@ -363,7 +363,7 @@ class StudyAccount(Account):
         return [self._attrition("funnel", "selection"), self._lost_hits(), self._inputs()]
 
     def _attrition(self, name: str, of: str) -> Table:
-        title = f"The variants that each step of {of} removed ({name}.tsv)"
+        title = f"Attrition: the variants that each step of {of} removed ({name}.tsv)"
         table = Table("", title, ["Step", "Reason", "Removed", "Remaining"], text_columns=2)
         for step, reason, removed, remaining in self.study.table(name).iter_rows():
             if removed or step == "start":
@@ -377,9 +377,9 @@ class StudyAccount(Account):
         table = Table(
             "",
             f"{title} (lost_hits.tsv)",
-            ["Variant", "Reason", "Stand-in", "−log₁₀ p", "Signal lost"],
-            "A stand-in is the strongest variant of the same locus that was not lost. Signal lost "
-            "is a share of the −log₁₀ p of all significant loci.",
+            ["Variant", "Reason", "Best remaining", "−log₁₀ p", "Signal lost"],
+            "The best remaining variant is the strongest of its locus that was not lost. Signal "
+            "lost is a share of the −log₁₀ p of all significant loci.",
             text_columns=3,
         )
         for row in lost.head(_MOST_LOST_HITS).iter_rows(named=True):

@@ -86,7 +86,7 @@ class ScreenAccount(Account):
 
     def _answers(self) -> list[str]:
         status = self.members["status"]
-        counts = [f"{(status == 'ok').sum():,} of {len(status):,} members have an estimate"]
+        counts = [f"{(status == 'ok').sum():,} of {len(status):,} pairs have an estimate"]
         if failed := (status == FAILED).sum():
             counts.append(f"{failed:,} could not be run")
         counts.append(f"{self.discoveries.height:,} have q < {FALSE_DISCOVERY_RATE}")
@@ -96,7 +96,7 @@ class ScreenAccount(Account):
 
     def warnings(self) -> Sequence[str]:
         count = 0 if self.failure else self.study.warnings()["study"].n_unique()
-        return [f"Members with warnings: {count:,} (warnings.tsv)."] if count else []
+        return [f"Pairs with warnings: {count:,} (warnings.tsv)."] if count else []
 
     def drawn_texts(self) -> list[str]:
         return [*super().drawn_texts(), *map(self.label_of, self.discoveries.rows(named=True))]
@@ -113,7 +113,7 @@ class ScreenAccount(Account):
             for it in self.discoveries.head(_MOST_PRINTED).rows(named=True)
         ]
         summary = FAILED if self.failure else self.answers()[0]
-        return Listing(f"{self.label}: {summary}", ("  Member", *LISTING_HEADER), rows)
+        return Listing(f"{self.label}: {summary}", ("  Trait", *LISTING_HEADER), rows)
 
     def sheets(self) -> dict[str, pl.DataFrame]:
         return {
@@ -140,7 +140,7 @@ class ScreenAccount(Account):
         checks = warnings.unique(["study", "check"])["check"].value_counts()
         if counts := checks.sort("count", "check", descending=[True, False]).rows():
             listed = ", ".join(f"{check} ({count:,})" for check, count in counts)
-            text = f"Members with warnings: {listed}. Read a member's before you quote it."
+            text = f"Pairs with warnings: {listed}. Read a pair's warnings before you quote it."
             blocks.append(Paragraph(text, "warning"))
         shown = self.members.head(_MOST_LISTED).rows(named=True)
         by_member = self.study.table("instruments").group_by("study")
@@ -225,9 +225,9 @@ class ScreenAccount(Account):
         every = study.facts.colocalisations.values()
         yield from colocalisation_methods(every, specification.coloc, cite)
         yield (
-            "No GWAS was split, so winner's curse, and any overlap with the selection GWAS, were "
-            "not corrected for. q-values are Benjamini and Hochberg's, over the "
-            f"{self.members['p'].count():,} members that had an estimate."
+            "We did not correct for winner's curse, or for any overlap with the selection GWAS. "
+            "q-values are Benjamini and Hochberg's, over the "
+            f"{self.members['p'].count():,} exposure-outcome pairs that had an estimate."
         )
         yield self._units()
 

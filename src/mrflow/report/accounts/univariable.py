@@ -228,7 +228,7 @@ class UnivariableAccount(StudyAccount):
         counted, mean_f = words.counted(fit.n_snps, "instrument"), f"{study.main_mean_f:.1f}"
         title, note = f"The main estimate's {counted}", f"Their mean F is {mean_f}."
         if study.was_split:
-            title = f"The {rows.height:,} variants that led in a split, heaviest first"
+            title = f"The {rows.height:,} variants that were instruments in any split, by weight"
             note = f"An average split has {counted}, with a mean F of {mean_f}."
             most = min(most, _MOST_LISTED_LEADS)
         if rows.height > most:

@@ -8,7 +8,7 @@ CAPTIONS = {
         "exposure unless it says otherwise. An arrow marks an interval that runs off the axis."
     ),
     "volcano": (
-        "Each member's main estimate against its p-value. Those in colour have q < 0.05, and the "
+        "Each pair's main estimate against its p-value. Those in colour have q < 0.05, and the "
         "strongest are named. A cross marks a doubtful one."
     ),
     "colocalisation": (
@@ -63,7 +63,8 @@ DRAWINGS_OF_ONE_EXPOSURE = {
 DRAWINGS_OF_SEVERAL_EXPOSURES = {
     "forest": (
         "Each exposure's direct effect by each method, with its 95% interval. The main one is "
-        "green. An arrow marks an interval that runs off the axis."
+        "green. RAPS is the robust adjusted profile score. An arrow marks an interval that runs "
+        "off the axis."
     ),
     "scatter": (
         "Each instrument's effect on the outcome, against what the direct effects predict. Point "

@@ -22,7 +22,7 @@ def volcano_figure(study: Study) -> Figure:
     style.row_title(axes, screen.label)
     members = screen.members.drop_nulls("p")
     if members.is_empty():
-        style.explain_absence(axes, "No member has an estimate")
+        style.explain_absence(axes, "No pair has an estimate")
         return figure
     beta, p, q, se = members.select(pl.col("beta", "p", "q", "se").cast(float)).to_numpy().T
     # Where p is too small for a double, the normal tail's leading term gives its logarithm.

@@ -74,7 +74,7 @@ for (const body of document.querySelectorAll(".members tbody")) {
       row.hidden = !wanted.every((word) => text.includes(word)) || ![own, ""].includes(verdict.value);
     }
     const shown = members.filter((row) => !row.hidden).length;
-    screen.querySelector("output").value = `${shown} of ${members.length} members`;
+    screen.querySelector("output").value = `${shown} of ${members.length} pairs`;
   }
   for (const control of [search, verdict]) control.addEventListener("input", filter);
 }

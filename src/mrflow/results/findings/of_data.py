@@ -240,7 +240,7 @@ class WrongBuild(Finding, frozen=True):
         if fit.as_written > fit.as_declared:
             return (
                 f"{text}, while {fit.as_written:,} match as they are written. Give "
-                f"`build: {self.panel_build}` in its entry."
+                f"`build: {self.panel_build}` in datasets.yaml."
             )
         return f"{text}. If it is on {other}, give that as its `build`."
 
@@ -270,7 +270,7 @@ class StrandAcrossBuilds(Finding, frozen=True):
             "The exposure and outcome GWAS are on different builds, and some stretches are "
             "inverted between those. So palindromic variants could not be taken to be on the same "
             f"strand, and those whose frequencies do not tell it were dropped ({self.dropped:,}). "
-            "A dataset is lifted, strand and all, if its entry states its `build`."
+            "To keep them, state each dataset's `build`, so that it is lifted over."
         )
 
 
@@ -283,7 +283,7 @@ class OtherBuild(Finding, frozen=True):
 
     def _words(self) -> str:
         other = "GRCh38" if self.panel_build == "GRCh37" else "GRCh37"
-        remedy = f"To have them lifted over, add `build: {other}` to its entry"
+        remedy = f"To have them lifted over, add `build: {other}` to it in datasets.yaml"
         if self.build == "NCBI36":
             remedy = "They are on NCBI36, which mrflow cannot lift: use a file with rsIDs"
         elif self.build != other:
@@ -302,8 +302,8 @@ class BuildsDiffer(Finding, frozen=True):
 
     def _words(self) -> str:
         return (
-            "Variants with no rsID were lost: the builds differ. Give both rsIDs, or run the "
-            "workflow, which can lift positions."
+            "Variants with no rsID were lost, because the two GWAS are on different builds. Give "
+            "both files rsIDs, or run the workflow, which can lift positions over."
         )
 
 
@@ -321,9 +321,9 @@ class SignalLost(Finding, frozen=True):
         if self.others:
             named += f"; and {self.others:,} more"
         return (
-            f"{self.share:.0%} of the selection signal was lost with top hits that no variant as "
-            f"strong stands in for: {named}. Any estimate rests on the other loci. In the "
-            "workflow's results, fates.tsv says what became of every hit."
+            f"{self.share:.0%} of the selection signal was lost, because top hits were removed and "
+            f"no variant as strong remained in their loci: {named}. Any estimate rests on the "
+            "other loci. The workflow's file fates.tsv says what became of every hit."
         )
 
 
@@ -384,7 +384,7 @@ class ChoicesNotApplied(Finding, frozen=True):
 
     def _words(self) -> str:
         named = " and ".join(f"`{name}`" for name in self.settings)
-        return f"Its instruments came ready, so {named} could not be applied."
+        return f"The instruments were given as a table, so {named} could not be applied."
 
 
 class UnmatchedDrops(Finding, frozen=True):
@@ -442,7 +442,7 @@ class SteigerLacksSizes(Finding, frozen=True):
     def _words(self) -> str:
         return (
             f"`steiger_filter` was not applied: the {' and '.join(self.roles)} GWAS has no sample "
-            "size. Give `n` in its entry."
+            "size. Give its `n` in datasets.yaml."
         )
 
 

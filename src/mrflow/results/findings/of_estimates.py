@@ -20,7 +20,7 @@ class NoEstimate(Finding, frozen=True):
         if self.instruments:
             hint = "This often means that the instruments point to different effects."
         else:
-            hint = "The funnel shows where the variants went."
+            hint = "The file funnel.tsv counts the variants that each step removed."
         return f"{text}: {self.status}. {hint}"
 
 

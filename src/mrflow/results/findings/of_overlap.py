@@ -90,7 +90,7 @@ class ContradictoryCorrelations(Finding, frozen=True):
 
     def _words(self) -> str:
         return (
-            "The correlations of errors contradict each other, so each was made "
+            "The GWAS's error correlations contradict each other, so each was made "
             f"{self.shrinkage:.0%} smaller. Check any `error_correlation`, and that no exposure "
             "is nearly a sum of the others."
         )
@@ -117,7 +117,7 @@ class OutcomesSharePeople(Finding, frozen=True):
         return (
             f"The outcome GWAS {first} and {second} seem to share people: their errors have a "
             f"correlation of {self.correlation:.2f}. The pooled estimate allows for that, but one "
-            "is no independent replication of the other."
+            "is not an independent replication of the other."
         )
 
 
@@ -157,7 +157,7 @@ class WinnersCurse(Finding, frozen=True):
         if self.is_one_locus:
             why = "It cannot be corrected in a region or a single locus."
         elif cause is Hindrance.IN_SCREEN:
-            return f"{why} A row of its own can avoid it."
+            return f"{why} A row of its own, outside the screen, can avoid it."
         cures = [_CURES[cause]] if cause in _CURES and not self.is_one_locus else []
         where = " in a row of its own," if self.is_in_screen else ""
         return (
