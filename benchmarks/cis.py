@@ -1,4 +1,4 @@
-"""The coverage of ivw_correlated and raps_corrected, over simulated cis regions: docs/screens.md.
+"""The coverage of ivw_correlated and raps_corrected, over simulated cis regions: docs/evidence.md.
 
 python benchmarks/cis.py GENOTYPES [--replicates 1000]
 

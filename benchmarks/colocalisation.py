@@ -1,4 +1,4 @@
-"""How often the verdict on a cis study errs: the table of docs/colocalisation.md.
+"""How often the verdict on a cis study errs: a table of docs/evidence.md.
 
 python benchmarks/colocalisation.py GENOTYPES [--replicates 200]
 

@@ -1,4 +1,4 @@
-"""The validation of raps_corrected: the table and figure of docs/overlap.md.
+"""The validation of raps_corrected: a table of docs/evidence.md.
 
     python benchmarks/overlap.py GENOTYPES FOLDER [--only WORDS] [--replicates N]
 
@@ -21,7 +21,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import polars as pl
-from overlap_page import write_page
 from overlap_world import Scenario, World
 
 from mrflow.analysis.correction import correct_for_overlap, measure_traits
@@ -55,6 +54,16 @@ STRESS = (
 )
 FEW = (3, 5, 10, 20)
 REPLICATES = {"main": 400, "stress": 150, "few": 2000}
+HEADER = (
+    "| Scenario | Runs | Uncorrected: bias | RMSE | Coverage "
+    "| Corrected: bias | RMSE | Mean SE | Coverage | Warned |\n"
+    "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
+)
+LINE = (
+    "| {scenario} | {runs} | {paper_bias:+.3f} | {paper_rmse:.3f} | {paper_coverage:.1f}% | "
+    "{corrected_bias:+.3f} | {corrected_rmse:.3f} | {corrected_se:.3f} | "
+    "{corrected_coverage:.1f}% | {warned:.0f}% |"
+)
 
 
 @cache
@@ -101,6 +110,21 @@ def few_instruments(count: int, replicate: int) -> dict:
     return row_of(0.3, paper, raps_correlated(effects, 0, 0), warned=False)
 
 
+def summary(replicates: pl.DataFrame) -> pl.DataFrame:
+    """A run that gives no estimate counts as one whose interval missed."""
+    columns = [pl.len().alias("runs"), (100 * pl.col("warned").mean()).alias("warned")]
+    for method in ("paper", "corrected"):
+        error = pl.col(f"{method}_beta") - pl.col("truth")
+        covers = pl.col("truth").is_between(f"{method}_ci_low", f"{method}_ci_high")
+        columns += [
+            error.mean().alias(f"{method}_bias"),
+            (error**2).mean().sqrt().alias(f"{method}_rmse"),
+            pl.col(f"{method}_se").mean(),
+            (100 * covers.fill_null(False).mean()).alias(f"{method}_coverage"),
+        ]
+    return replicates.fill_nan(None).group_by("group", "scenario", maintain_order=True).agg(columns)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("genotypes", type=Path)
@@ -128,7 +152,7 @@ def main() -> None:
                 pl.DataFrame(list(rows)).write_csv(file, separator="\t")
             table = pl.read_csv(file, separator="\t")
             results.append(table.with_columns(group=pl.lit(group), scenario=pl.lit(name)))
-    write_page(pl.concat(results), args.folder)
+    print(HEADER, *map(LINE.format_map, summary(pl.concat(results)).rows(named=True)), sep="\n")
 
 
 if __name__ == "__main__":

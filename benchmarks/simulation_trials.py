@@ -2,7 +2,7 @@
 
     python benchmarks/simulation_trials.py    # After the target `published`.
 
-The workflow runs only the first reading of each setting. docs/differences.md reports the rest.
+The workflow runs only the first reading of each setting. docs/reproducing.md reports the rest.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""How often the verdict errs: the table of docs/verdicts.md.
+"""How often the verdict errs: a table of docs/evidence.md.
 
     python benchmarks/verdicts.py FOLDER [--only WORDS] [--replicates N]
 

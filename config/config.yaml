@@ -1,4 +1,4 @@
-# The paper's analysis. config/README.md describes every setting.
+# The analysis of Zhao et al. config/README.md describes every setting.
 format_version: 1
 paper: config/paper
 

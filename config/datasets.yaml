@@ -1,4 +1,4 @@
-# The paper's thirteen GWAS. docs/downloads.md gives their sizes and terms of use.
+# The thirteen GWAS of Zhao et al. docs/reproducing.md gives their sources and terms of use.
 # To use another file, replace an entry's checksum and `alternates` as well as its `url`.
 bmi_jap:
   label: BMI (Jap)

@@ -11,20 +11,15 @@ from support import study  # noqa: E402
 from mrflow.cli import main  # noqa: E402
 
 _SLOWEST = (
-    "published",
-    "rehearsal",
-    "slurm",
-    "demo",
-    "screens",
-    "reruns",
-    "failures",
-    "own_project",
+    *("demo", "published", "rehearsal", "screens", "slurm", "reruns", "failures", "manual"),
+    *("manuscript", "own_project", "ledger", "stored_files", "install"),
 )
 
 
 def pytest_collection_modifyitems(items):
     """The slowest modules start first, so that neither worker is left alone at the end."""
-    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in _SLOWEST)
+    ranks = {f"test_{name}": rank for rank, name in enumerate(_SLOWEST)}
+    items.sort(key=lambda item: ranks.get(item.path.stem, len(ranks)))
 
 
 @pytest.fixture

@@ -71,11 +71,8 @@ def test_roles_layouts_and_result_columns_are_listed():
 
 
 def test_every_warning_and_reason_is_listed():
-    outputs, *others = (
-        (ROOT / f"docs/{name}.md").read_text() for name in ("outputs", "verdicts", "colocalisation")
-    )
-    verdicts = "".join(others)
-    assert [check for check in CHECKS if f"| `{check}` |" not in outputs] == []
+    warnings, verdicts = ((ROOT / f"docs/{it}.md").read_text() for it in ("warnings", "verdicts"))
+    assert set(re.findall(r"(?m)^### `(.*)`", warnings)) == {*CHECKS, "font"}
     assert [code for code in (*Standing, *Limit) if f"| `{code}` |" not in verdicts] == []
 
 
@@ -102,8 +99,19 @@ def test_the_readmes_own_pair_is_planned(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
-        assert (page.parent / file).exists(), file
+    text = page.read_text()
+    for image in re.findall(r'<img src="([^"]*)"', text):
+        assert (page.parent / image).is_file(), image
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text())
-            assert anchor in [re.sub(r"\W+", "-", heading.lower()) for heading in headings]
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [
+                re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings
+            ]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mrflow.notebook.steps import clump, estimate, harmonise, read_gwas
     from mrflow.project.shipped import snakefile
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "MrflowError",
     "MrflowWarning",

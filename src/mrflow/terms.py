@@ -54,7 +54,7 @@ CORRECTED, IVW, IVW_CORRELATED = "raps_corrected", "ivw", "ivw_correlated"
 BACKGROUND, REVERSE_BACKGROUND = "background", "background_reverse"
 
 # The background check needs this many lead variants, whose variance must be clearly over this many
-# times the background's (docs/verdicts.md).
+# times the background's (docs/background-check.md).
 FEWEST_LEADS, LEAST_PROMINENCE = 20, 3
 BACKGROUND_P, BACKGROUND_Z = 5e-5, 4.056  # A lead passes this threshold, given as p and as |z|.
 TOO_FEW_LOCI = "too few loci"  # This is the status of its fit with fewer leads.

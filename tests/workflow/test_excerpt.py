@@ -11,7 +11,7 @@ pytestmark = pytest.mark.slow  # The results come from Snakemake.
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     project = real_study(tmp_path_factory.mktemp("my project"))
-    snakemake(project)
+    snakemake(project, "results/gwas/estimates.tsv")
     return project / "results/gwas"
 
 

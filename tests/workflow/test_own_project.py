@@ -1,12 +1,10 @@
 """Projects of a user's own studies, through Snakemake."""
 
-import re
-
 import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
-from support import HEADLINE, ROOT, run, snakemake, tsv
+from support import HEADLINE, run, snakemake, tsv
 from support.effects import as_instruments, simulated_effects
 from support.pages import compile_latex, probe_page
 from support.server import serving
@@ -17,23 +15,6 @@ from mrflow.demo.reference import write_plink
 pytestmark = pytest.mark.slow
 
 LABEL = r"=1+1 <img src=x> $a_b$ & 100% \input{x} ~#^ [é] 漢"
-
-
-def test_the_tutorial_runs_as_written(tmp_path):
-    commands = re.findall(r"```bash\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    output = run("bash", "-e", "-o", "pipefail", "-c", "".join(commands), cwd=tmp_path)
-    results = tmp_path / "my-study/results/gwas"
-    fits = tsv(results / "estimates.tsv").filter(method="raps_corrected")
-    assert fits["study"].to_list() == ["ldl_stroke", "ldl_stroke_selected"]
-    page = (results / "report.html").read_text()
-    for fit, words in zip(fits.rows(named=True), ("splits, which had", "left"), strict=True):
-        assert fit["beta"] == pytest.approx(0.25, abs=3 * fit["se"])
-        assert f"{words} {fit['n_snps']:,} instruments" in page
-    assert "ldl_stroke\tOdds ratio\tnone found" in output
-    assert tsv(results / "warnings.tsv").rows() == []
-    assert tsv(results / "ldsc.tsv").height == 3
-    assert not (tmp_path / "my-study/resources/downloads").exists()
-    assert not (results / "scorecard.tsv").exists()
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from statsmodels.stats.multitest import multipletests
-from support import ROOT, run, snakemake, tsv
+from support import snakemake, tsv
 from support.jobs import run_jobs
+from support.manual import follow
 from support.pages import probe_page
 from support.projects import small_project
 
@@ -25,9 +26,7 @@ ODD_NAME = "=1+1 <img src=x> $a_b$ {é}"
 @pytest.fixture(scope="module")
 def how_to(tmp_path_factory):
     folder = tmp_path_factory.mktemp("how to")
-    pages = "".join((ROOT / f"docs/{it}.md").read_text() for it in ("drug-targets", "screens"))
-    commands = re.findall(r"```bash\n(.*?)```", pages, re.DOTALL)
-    output = run("bash", "-e", "-o", "pipefail", "-c", "".join(commands), cwd=folder)
+    output = follow("drug-targets", "screens", cwd=folder)
     return folder / "my-targets", output
 
 

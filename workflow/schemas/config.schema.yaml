@@ -48,19 +48,19 @@ properties:
   studies:
     type: string
     default: config/studies.tsv
-    description: The study design table.
+    description: The design table.
   datasets:
     type: string
     default: config/datasets.yaml
-    description: The dataset sheet.
+    description: The file that describes the datasets.
   paper:
     type: [string, "null"]
     default: null
-    description: The folder of the paper's printed values. With it, the paper's own tables, figures and scorecard are made.
+    description: The folder of the values that Zhao et al. printed. With it, their tables, figures and scorecard are made.
   mirror:
     type: [string, "null"]
     default: null
-    description: A folder that is searched, by file name, before any request is made.
+    description: A folder in which files are looked for before they are downloaded.
   panel:
     <<: *panel
     description: "The LD panel, such as {path: PREFIX}: PLINK 1 or 2 files, a VCF or BCF, or an archive of PLINK files."
@@ -86,7 +86,7 @@ properties:
         exclusiveMinimum: 0
         exclusiveMaximum: 1
         default: 0.001
-        description: A variant joins a stronger one's clump above this r².
+        description: A variant is clumped with a stronger one if their r² is above this.
       kb:
         type: number
         format: count
@@ -104,24 +104,24 @@ properties:
     exclusiveMinimum: 0
     exclusiveMaximum: 1
     default: 0.5
-    description: A restricted instrument needs a p-value above this in each `exclude` dataset.
-  max_p: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1, default: null, description: "The largest selection p, above 0 and at most 1. By default none. Where the exposure selects, the methods other than `raps_corrected` then keep to 5e-8, so writing 5e-8 here changes the main estimate."}
-  region: {type: [string, "null"], default: null, description: "Keep only these regions of the panel's build, such as 1:55000000-56000000, separated by spaces."}
-  drop: {type: [string, "null"], default: null, description: "Leave these out before clumping: variant IDs, regions or `MHC`, separated by spaces. `ID+LD` also leaves out all that is in LD with that variant."}
+    description: An instrument needs a p-value above this in each dataset under `exclude`.
+  max_p: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1, default: null, description: "The p-value threshold for instruments, above 0 and at most 1. By default, the main estimate has none, and with no selection GWAS the other methods use 5e-8."}
+  region: {type: [string, "null"], default: null, description: "The regions in which instruments must lie, such as 1:55000000-56000000, on the panel's build. Separate several by spaces."}
+  drop: {type: [string, "null"], default: null, description: "Variant IDs, regions or `MHC` to leave out, separated by spaces. `ID+LD` also leaves out everything in LD with that variant."}
   min_maf: {type: [number, "null"], minimum: 0, maximum: 0.5, default: null, description: "The least minor allele frequency, from 0 to 0.5."}
-  proxy_r2: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1, default: null, description: "If given, an instrument that the outcome lacks gets its best proxy of at least this r², at most 1."}
+  proxy_r2: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1, default: null, description: "The least r² of a proxy for an instrument that the outcome GWAS lacks, at most 1. By default there are no proxies."}
   steiger_filter: {type: boolean, default: false, description: "Whether instruments that explain more of the outcome than of the exposure are left out, `yes` or `no`."}
   correct:
     type: string
     enum: [auto, "no"]
     default: auto
-    description: Whether sample overlap is measured and allowed for in `raps_corrected`, `auto` or `no`.
+    description: Whether sample overlap and winner's curse are corrected for, `auto` or `no`.
   error_correlation:
     type: [number, string, "null"]
     exclusiveMinimum: -1
     exclusiveMaximum: 1
     default: null
-    description: The correlation of exposure and outcome errors, between -1 and 1, where it is known, or the path of a labelled table of them. It is used instead of the measured one.
+    description: The correlation of the exposure's and outcome's errors, between -1 and 1, if you know it. It may also be the path of a table of such correlations.
   primary: {type: string, enum: [raps_corrected, ivw], default: raps_corrected, description: "The main estimate: `raps_corrected`, or `ivw` on the significant instruments."}
   per: {type: [number, "null"], not: {const: 0}, minimum: -1000000, maximum: 1000000, default: null, description: "Effects are shown per this many units of the exposure, such as -1 or 38.7. It cannot be 0."}
   extra_methods: {type: [string, "null"], default: null, description: "Further estimators for the significant instruments, as a list: `cml`, `contamination_mixture`."}
@@ -138,7 +138,7 @@ properties:
     type: [integer, "null"]
     minimum: 1
     default: null
-    description: The number of jobs that each screen is dealt into. Unless set, it follows the number and size of the files.
+    description: The number of jobs that each screen is divided into. By default it depends on the number and size of the files.
   tukey:
     type: boolean
     default: false
@@ -147,7 +147,7 @@ properties:
     type: integer
     minimum: 20
     default: 1000
-    description: Draws for each bootstrap and for SIMEX.
+    description: The number of draws in each bootstrap and simulation.
   seed:
     type: integer
     minimum: 0
@@ -157,7 +157,7 @@ properties:
     <<: *located
     type: [object, "null"]
     default: null
-    description: LD scores, as a folder or archive of 1.l2.ldscore.gz, 1.l2.M_5_50 and so on. They serve the studies on `panel`. Without them, scores are computed from the panel.
+    description: Published LD scores to use with `panel`, as a folder or archive of 1.l2.ldscore.gz, 1.l2.M_5_50 and so on. By default, scores are computed from the panel.
     properties:
       <<: *file
       build: *build
@@ -196,12 +196,12 @@ properties:
         type: number
         exclusiveMinimum: 0
         default: 20
-        description: Seconds of silence that end a request.
+        description: A request is given up after this many seconds of silence.
       patience:
         type: [number, "null"]
         exclusiveMinimum: 0
         default: null
-        description: Seconds without progress before a file is given up, shared among its addresses. Unless set, 45, or 600 for a server that says that it is busy.
+        description: A file is given up after this many seconds without progress. The default is 45, or 600 if the server says that it is busy.
       catalog:
         <<: *url
         default: https://ftp.ebi.ac.uk/pub/databases/gwas/summary_statistics
@@ -209,15 +209,15 @@ properties:
   simulation:
     type: object
     default: {}
-    description: The paper's simulation study.
+    description: The simulation study of Zhao et al.
     additionalProperties: false
     properties:
-      replicates: {type: integer, minimum: 2, default: 1000, description: Replicates of each setting.}
+      replicates: {type: integer, minimum: 2, default: 1000, description: "The number of replicates in the simulation of Zhao et al."}
   demo:
     type: object
     default: {}
     description: The size of the demo.
     additionalProperties: false
     properties:
-      variants: {type: integer, minimum: 5000, default: 60000, description: Variants in the simulated genome.}
-      replicates: {type: integer, minimum: 2, default: 50, description: Replicates of each simulation setting.}
+      variants: {type: integer, minimum: 5000, default: 60000, description: "The number of variants in the demo's genome."}
+      replicates: {type: integer, minimum: 2, default: 50, description: "The number of replicates in the demo's version of that simulation."}

@@ -19,18 +19,18 @@ anyOf: [required: [path], required: [url], required: [accession]]
 properties:
   <<: *file
   accession: {type: string, pattern: '^(GCST|gcst)\d{6,9}$', description: "A GWAS Catalog accession, such as GCST006908."}
-  member: {type: string, description: "The file to read inside a zip or tar, or several with `{chrom}` or `*`; or a workbook's sheet."}
+  member: {type: string, description: "The file to read in a zip or tar archive, or the sheet of a workbook. It may hold `{chrom}` or `*`."}
   where:
     type: object
     description: "The rows to use, as {COLUMN: VALUE}."
     additionalProperties: {type: string, minLength: 1, description: "One value, or * for any."}
-  traits: {type: string, minLength: 1, description: "A column whose values name traits. The dataset is then a family, as it is with `{trait}` in `path`."}
-  regions: {type: string, minLength: 1, description: "For a family, the path of a table of `trait chrom start end`: each member's own region, on the panel's build."}
-  region: {type: string, minLength: 1, description: "The trait's own region, such as 1:55000000-56000000 on the panel's build. A study of one exposure keeps to it, as to the design's `region`."}
-  format: {type: string, description: The layout that the header must fit. Without it the layout is detected.}
+  traits: {type: string, minLength: 1, description: "The column that names the traits, in a file of many. A study of this dataset is then a screen."}
+  regions: {type: string, minLength: 1, description: "For a dataset of many traits, the path of a table of their regions, with the columns `trait chrom start end`."}
+  region: {type: string, minLength: 1, description: "The region in which this trait's instruments must lie, such as 1:55000000-56000000, on the panel's build."}
+  format: {type: string, description: "The format that the file must have. By default it is detected."}
   columns:
     type: object
-    description: "Column names by role, such as {effect_allele: A1, other_allele: A2}. Each overrides detection."
+    description: "What the columns hold, such as {effect_allele: A1, other_allele: A2}. Columns that you do not name are detected."
     additionalProperties: false
     properties:
       snp: *column
@@ -53,24 +53,24 @@ properties:
       n_controls: *column
   rsids:
     type: object
-    description: A variant file (chr, pos, ref, alt, rsid) that gives rsIDs to a GWAS with none, as `path` or `url`.
+    description: The `path` or `url` of a table that gives rsIDs to a GWAS with none. It needs the columns chr, pos, ref, alt and rsid.
     anyOf: [required: [path], required: [url]]
     additionalProperties: false
     properties: *file
   build:
     type: string
     enum: [GRCh37, GRCh38, NCBI36]
-    description: The build of its positions. State it to have them lifted to the panel's.
+    description: The genome build of its positions. If that is not the panel's, they are lifted over.
   scale:
     type: string
     enum: [continuous, log_odds, log_hazard, risk_difference]
-    description: What its effects are. A binary trait analysed by linear regression is a `risk_difference`.
+    description: The scale of its effects. A binary trait analysed by linear regression is a `risk_difference`.
   n: {type: integer, minimum: 1, description: "The sample size, for a file with no column of it."}
   n_cases: {type: integer, minimum: 1, description: "The number of cases, for a file with no column of it."}
   n_controls: {type: integer, minimum: 1, description: "The number of controls, for a file with no column of it."}
   sd: {type: number, exclusiveMinimum: 0, description: "The SD of a quantitative trait, above 0 and in the units of its effects. Without it, colocalisation estimates it."}
   label: {type: string, description: Its name in tables and figures.}
-  unit: {type: string, description: "What an effect of 1 is, such as SD or mmol/L, for the report's sentences."}
+  unit: {type: string, description: "The unit of its effects, such as SD or mmol/L."}
   trait: {type: string, description: The trait that it measures.}
   ancestry: {type: string, description: The ancestry of its sample.}
   citation: {type: string, description: Who published it.}

@@ -1,4 +1,4 @@
-"""The background check of a study, in both directions. docs/verdicts.md gives the method."""
+"""The background check of a study, in both directions. docs/background-check.md describes it."""
 
 from collections.abc import Sequence
 from dataclasses import replace

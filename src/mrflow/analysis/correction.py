@@ -54,7 +54,7 @@ from mrflow.specification import Specification
 from mrflow.terms import SPLITS
 
 # In simulation, a panel of 150 was too small for variants 0.8 kb apart, and one of 189 served for
-# variants 5 kb apart (docs/overlap.md).
+# variants 5 kb apart (docs/evidence.md).
 _DENSE_SPACING_BP, _FEWEST_PEOPLE_IF_DENSE = 2000, 300
 
 

@@ -1,4 +1,4 @@
-"""How much of an effect goes through a mediator. docs/mediation.md gives the method."""
+"""How much of an effect goes through a mediator. docs/methods.md gives the method."""
 
 from collections.abc import Iterator
 

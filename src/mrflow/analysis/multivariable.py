@@ -1,6 +1,6 @@
 """The analysis of several exposures: the direct effect of each, with the others held fixed.
 
-docs/multivariable.md gives the methods.
+docs/methods.md gives the methods.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The checks for other explanations of a significant estimate, and the verdict that follows.
 
-docs/verdicts.md gives the rule, and how often it errs.
+docs/verdicts.md gives the rule, and docs/evidence.md says how often it errs.
 """
 
 import math

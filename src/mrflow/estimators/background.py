@@ -5,7 +5,7 @@ sample overlap and stratification give the z-scores of every variant. Some of th
 variants stand out from that background, and only they are allowed to speak for an effect.
 
 The model is that of MR-APSS (Hu et al. 2022, PNAS 119:e2106858119), with a further component for
-pleiotropic loci. That extension is mrflow's own. docs/verdicts.md gives the formulas.
+pleiotropic loci. That extension is mrflow's own. docs/background-check.md gives the formulas.
 """
 
 import math

@@ -1,6 +1,6 @@
 """Multivariable RAPS, which allows for weak instruments, pleiotropy and overlapping samples.
 
-Wang, Zhao, Bowden et al. 2021, PLoS Genet 17:e1009575. docs/multivariable.md gives the notation.
+Wang, Zhao, Bowden et al. 2021, PLoS Genet 17:e1009575. docs/methods.md gives the notation.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Multivariable RAPS on splits of the GWAS, which frees it of winner's curse and overlap.
 
 It is the method of `corrected`, with noise added to each GWAS that selects. It is mrflow's own, and
-docs/multivariable.md describes it.
+docs/overlap.md describes it.
 """
 
 from collections.abc import Sequence

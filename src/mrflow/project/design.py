@@ -173,7 +173,7 @@ def _resolved_row(
     return Row(**row)
 
 
-_REQUIRED_COLUMNS = ("study", *ROLES)
+_REQUIRED_COLUMNS = ("study", *TRAIT_ROLES)
 # A comma in these is a decimal one, unless it could as well mark thousands.
 _DECIMALS = {"r2", "error_correlation", "max_p", "min_maf", "proxy_r2", "exclude_p", "per"}
 _DECIMAL = r"(?![-−+]?[1-9]\d{0,2},\d{3}$)[-−+\d,.eE]+"
@@ -241,8 +241,8 @@ def _columns(
         if name and name not in known:
             cause = f"the column '{name}' is unknown"
             problems.append(InputError(path, cause, suggest(name, known)))
-            # No row can do without these, so a misspelt one is read as it was meant.
-            vital = {*_REQUIRED_COLUMNS, "instruments"} - {*names, *columns}
+            # These name a row's files, so a misspelt one is read as it was meant.
+            vital = {"study", *ROLES, "instruments"} - {*names, *columns}
             column = closest(name, vital) or ""
         elif name and name in columns:
             problems.append(InputError(path, f"the column '{name}' is repeated", "Remove one."))
