@@ -105,7 +105,7 @@ properties:
     exclusiveMaximum: 1
     default: 0.5
     description: An instrument needs a p-value above this in each dataset under `exclude`.
-  max_p: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1, default: null, description: "The p-value threshold for instruments, above 0 and at most 1. By default, the main estimate has none, and with no selection GWAS the other methods use 5e-8."}
+  max_p: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1, default: null, description: "The p-value threshold for instruments, above 0 and at most 1. By default, the main estimate uses weak instruments too, and with no selection GWAS the other methods use 5e-8."}
   region: {type: [string, "null"], default: null, description: "The regions in which instruments must lie, such as 1:55000000-56000000, on the panel's build. Separate several by spaces."}
   drop: {type: [string, "null"], default: null, description: "Variant IDs, regions or `MHC` to leave out, separated by spaces. `ID+LD` also leaves out everything in LD with that variant."}
   min_maf: {type: [number, "null"], minimum: 0, maximum: 0.5, default: null, description: "The least minor allele frequency, from 0 to 0.5."}
@@ -115,7 +115,7 @@ properties:
     type: string
     enum: [auto, "no"]
     default: auto
-    description: Whether sample overlap and winner's curse are corrected for, `auto` or `no`.
+    description: Whether sample overlap and winner's curse are corrected for, `auto` or `no`. The background check needs `auto` too.
   error_correlation:
     type: [number, string, "null"]
     exclusiveMinimum: -1

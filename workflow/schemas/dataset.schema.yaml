@@ -7,7 +7,7 @@ $defs:
     md5: {type: string, pattern: "^[0-9a-fA-F]{32}$", description: "The file's MD5, as 32 hex digits."}
   file: &file
     <<: *address
-    path: {type: string, minLength: 1, description: "A local file, or several with `{chrom}` or `*`. It wins over `url` and `accession`."}
+    path: {type: string, minLength: 1, description: "A local file. With `{chrom}` or `*`, it is one GWAS in several files, and with `{trait}` a file for each trait of a screen. It overrides `url` and `accession`."}
     alternates:
       type: array
       description: Further addresses, each with `url` and any checksum of its own.
@@ -26,7 +26,7 @@ properties:
     additionalProperties: {type: string, minLength: 1, description: "One value, or * for any."}
   traits: {type: string, minLength: 1, description: "The column that names the traits, in a file of many. A study of this dataset is then a screen."}
   regions: {type: string, minLength: 1, description: "For a dataset of many traits, the path of a table of their regions, with the columns `trait chrom start end`."}
-  region: {type: string, minLength: 1, description: "The region in which this trait's instruments must lie, such as 1:55000000-56000000, on the panel's build."}
+  region: {type: string, minLength: 1, description: "A region, such as 1:55000000-56000000, on the panel's build. A study of one exposure that uses this dataset takes its instruments from there."}
   format: {type: string, description: "The format that the file must have. By default it is detected."}
   columns:
     type: object
@@ -60,7 +60,7 @@ properties:
   build:
     type: string
     enum: [GRCh37, GRCh38, NCBI36]
-    description: The genome build of its positions. If that is not the panel's, they are lifted over.
+    description: The genome build of its positions. They are lifted between GRCh37 and GRCh38 if the panel has the other. A file on NCBI36 needs rsIDs.
   scale:
     type: string
     enum: [continuous, log_odds, log_hazard, risk_difference]

@@ -21,7 +21,7 @@ properties:
   r2: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: "The clumping r², between 0 and 1."}
   kb: {type: integer, minimum: 1, maximum: 1000000, description: "The clumping window, in kilobases."}
   palindromes: {type: string, enum: [infer, same_strand, drop], description: "How A/T and C/G variants are aligned."}
-  max_p: {type: number, exclusiveMinimum: 0, maximum: 1, description: "The p-value threshold for instruments, above 0 and at most 1. By default, the main estimate has none, and with no selection GWAS the other methods use 5e-8."}
+  max_p: {type: number, exclusiveMinimum: 0, maximum: 1, description: "The p-value threshold for instruments, above 0 and at most 1. By default, the main estimate uses weak instruments too, and with no selection GWAS the other methods use 5e-8."}
   region: {type: string, description: "The regions in which instruments must lie, such as 1:55000000-56000000, on the panel's build. Separate several by spaces."}
   drop: {type: string, description: "Variant IDs, regions or `MHC` to leave out, separated by spaces. `ID+LD` also leaves out everything in LD with that variant."}
   min_maf: {type: number, minimum: 0, maximum: 0.5, description: "The least minor allele frequency, from 0 to 0.5."}

@@ -33,7 +33,7 @@ class SharedPeople(Finding, frozen=True):
     flag: str | None
 
     def _words(self) -> str:
-        done = f"The corrected estimate ({CORRECTED}) allows for that, and no other does."
+        done = f"The corrected estimate ({CORRECTED}) allows for that, and the usual ones do not."
         if self.obstacle:
             done = f"No estimate allows for that, because {self.obstacle}."
         return (
