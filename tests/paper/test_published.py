@@ -168,7 +168,7 @@ def test_report_opens_alone_and_filters(results, tmp_path):
         "links": 15,
         "named": 1,
     }
-    assert "LD score regression is absent" in (results / "report.html").read_text()
+    assert "There is no LD score regression" in (results / "report.html").read_text()
 
 
 def test_snakemakes_own_report(project):

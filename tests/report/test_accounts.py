@@ -31,6 +31,12 @@ def test_the_answer_has_the_estimates_direction_and_the_exposures_unit(tmp_path,
     assert float(ratio) == pytest.approx(math.exp(study.corrected().beta), abs=0.005)
 
 
+def test_the_answer_for_a_decrease_speaks_of_a_decrease_throughout(tmp_path):
+    said = answer(ready_route(tmp_path, scale="log_odds", per=-1).rows["s"])
+    assert said.startswith("Lower genetically predicted exposure is associated with a fall in")
+    assert "per 1 unit decrease in exposure, as its GWAS measured it, is 0.7" in said
+
+
 def test_no_unit_and_no_odds_are_claimed_where_none_is_known(tmp_path):
     assert "slope per unit of exposure, as its GWAS measured it" in answer(
         ready_route(tmp_path).rows["s"]

@@ -2,6 +2,7 @@
 
 import math
 
+import polars as pl
 import pytest
 from support import tsv
 from support.manual import follow
@@ -32,6 +33,13 @@ def test_the_tutorial_and_then_a_standard_paper(tmp_path):
 
     output = follow("manuscript", cwd=tmp_path / "my-study")
     assert set(tsv(results / "verdicts.tsv")["method"]) == {"ivw"}
+    listed = tsv(results / "studies/ldl_stroke_selected/instruments.tsv")
+    used = listed.filter(pl.col("mlog10p_selection") > -math.log10(5e-8))
+    mean_f = ((used["beta_exposure"] / used["se_exposure"]) ** 2).mean()
+    checklist = (results / "strobe_mr.tsv").read_text()
+    assert f"Mean F: {mean_f:.1f};" in checklist  # It is that of IVW's instruments, and not of all.
+    assert f"on {used.height - 1} df" in checklist
+    assert f"on {listed.height - 1} df" not in checklist
     assert "cML, perturbed\t0." in output  # A decrease in LDL has an odds ratio under 1.
 
 

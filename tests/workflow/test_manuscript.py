@@ -98,7 +98,8 @@ def test_ivw_leads_where_it_is_asked_to_and_per_changes_only_what_is_shown(proje
         f"IVW odds ratio per 2 SD decrease in BMI is {ratio} (95% CI {low} to {high}"
         in said["finding"]
     )
-    assert "raise the odds" in said["finding"] or "a rise in the odds" in said["finding"]
+    assert "a decrease in BMI is estimated to lower the odds" in said["finding"]
+    assert "Splitting is mrflow's own" in said["methods"]
     assert "main estimator was inverse-variance weighting" in said["methods"]
     first = result(project, "tables/estimates").filter(section="usual").row(0, named=True)
     assert (first["Method"], first["Estimate (95% CI)"]) == ("IVW", f"{ratio} ({low}, {high})")
@@ -120,6 +121,10 @@ def test_pooling_and_mediation_recover_what_was_simulated(project):
     parts = result(project, "mediation")
     assert parts["quantity"].to_list() == ["total", "direct", "indirect", "proportion"]
     assert ((parts["beta"] - truth).abs() < 3 * parts["se"]).all()
+    both = result(project, "multivariable").filter(method="raps", instruments="all", exposure="bmi")
+    direct = result(project, "tables/mediation").filter(Effect="Direct").row(0, named=True)
+    assert int(direct["SNPs"]) == pytest.approx(both["n_snps"][0], rel=0.05)
+    assert float(direct["Conditional F"]) == pytest.approx(both["conditional_f"][0], rel=0.05)
     pooling = result(project, "pooling")
     assert pooling["outcome"].to_list() == ["cad", "again", "pooled"]
     main = dict(result(project, "verdicts").select("study", "beta").rows())

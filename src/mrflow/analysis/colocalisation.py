@@ -276,6 +276,10 @@ class _LocusAnalysis:
     def _name(self, variant: int) -> str:
         return self._variants.described["snp"][variant]
 
+    def _shared_variant(self, pair: SignalPair) -> dict[str, object]:
+        likeliest = self._name(int(np.argmax(pair.shares)))
+        return {"shared_variant": likeliest, "credible_set_size": pair.credible_set_size}
+
     def _rows(self) -> list[dict[str, object]]:
         common: dict[str, object] = {"n_snps": self._count, "region": self._region or None}
         rows = [
@@ -285,8 +289,7 @@ class _LocusAnalysis:
                 "outcome_signal": self._name(pair.second.top),
                 **{f"h{number}": posterior for number, posterior in enumerate(pair.posteriors)},
                 "p12_for_shared": pair.p12_for_shared,
-                "shared_variant": self._name(int(np.argmax(pair.shares))),
-                "credible_set_size": pair.credible_set_size,
+                **(self._shared_variant(pair) if pair.h4 > CONVINCING_POSTERIOR else {}),
                 **common,
             }
             for method, pairs in self._pairs.items()

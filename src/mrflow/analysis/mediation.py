@@ -53,6 +53,7 @@ def mediate(
         first.main(),
         first.verdict,
         of_mediator,
+        tuple(joint.conditional_f(name, joint.main_set) for name in together.exposures),
         joint.facts.findings,
         joint.main_was_split,
     )

@@ -9,10 +9,9 @@ import polars as pl
 
 from mrflow.demo.genome import FIDELITY, FREQUENCY_STEPS, Genome
 from mrflow.demo.layouts import as_ukb_variants, write_table, write_tar
-from mrflow.panel.genotypes import LOW_BITS
+from mrflow.panel.genotypes import BED_MAGIC, LOW_BITS
 
 _PEOPLE = 503  # The 1000 Genomes Project has this many Europeans.
-_BED_MAGIC = b"\x6c\x1b\x01"
 
 
 def write_plink(
@@ -23,7 +22,7 @@ def write_plink(
     random_bits = partial(_random_bits, genome.rng("panel"), words=-(-people // 32))
     prefix.with_suffix(".fam").write_text("".join(f"S{n} S{n} 0 0 0 -9\n" for n in range(people)))
     with prefix.with_suffix(".bed").open("wb") as bed, prefix.with_suffix(".bim").open("wb") as bim:
-        bed.write(_BED_MAGIC)
+        bed.write(BED_MAGIC)
         founders = random_bits(genome.block_steps)
         for rows in genome.covered(coverage, step=20_000):
             block = genome.block[rows]

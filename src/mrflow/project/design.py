@@ -187,7 +187,7 @@ def _filled_rows(
     by_key = {name_key(column): column for column in known}
 
     def as_known(name: str) -> str:
-        return by_key.get(name_key(name), name_key(name))
+        return by_key.get(key := name_key(name), key and name.strip().lower())
 
     lines = read_text(path).split("\n")
     header = find_header(lines, lambda name: name_key(name) in by_key)

@@ -19,8 +19,9 @@ _STANDING = {
     "assumptions": "Each instrument is taken to be associated with the exposure, to share no cause "
     "with the outcome, and to affect it only through the exposure, or the exposures of its study. "
     "Effects are taken to be linear. RAPS also allows for pleiotropy that averages zero, and for a "
-    "few outliers. MR-Egger needs pleiotropy to be unrelated to an instrument's strength, the "
-    "weighted median half of the weight to be valid, and the mode the commonest ratio to be.",
+    "few outliers. MR-Egger needs pleiotropy to be unrelated to an instrument's strength. The "
+    "weighted median needs half of the weight to come from valid instruments, and the weighted "
+    "mode needs the commonest ratio to do so.",
     "weights": "Variants were weighted by their effects in the exposure GWAS. Item 4c says how "
     "they were chosen, and item 11a where they are listed.",
     "missing": "A variant with no usable effect in a GWAS was left out, unless the methods name a "

@@ -30,23 +30,25 @@ def colocalisation_summary(found: Colocalisation, priors: ColocPriors) -> str:
     locus = found.loci[0]
     where = f" in {locus.region}" if len(found.loci) > 1 else ""
     changing, used = f"{locus.changing_p12:.1e}", f"It is {priors.p12:g} here"
+    highest = min(priors.p1, priors.p2)
+    no_prior = f"No plausible prior p12 (up to {highest:g}) would"
     if found.conclusion is Conclusion.SHARED:
         signal = locus.traits["exposure"].signal
         holds = f"That holds if the prior p12 is over {changing}. {used}."
         if locus.changing_p12 < priors.p1 * priors.p2:
-            holds = f"That holds for any plausible prior p12: it must be over {changing}."
+            holds = f"That holds for any prior p12 over {changing}, and so for every plausible one."
         found_there = f"a shared signal{where}, at {signal} (H4 {_is(locus.h4)})"
         return f"Colocalisation finds {found_there}. {holds}"
     if found.conclusion is Conclusion.DISTINCT:
         holds = f"That holds if the prior p12 is under {changing}. {used}."
-        if locus.changing_p12 > min(priors.p1, priors.p2):
-            holds = "No plausible prior p12 would change that."
+        if locus.changing_p12 > highest:
+            holds = f"{no_prior} change that."
         return f"Colocalisation finds distinct variants{where} (H3 {_is(locus.h3)}). {holds}"
     text = f"Colocalisation is inconclusive (H3 {_is(locus.h3)}, H4 {_is(locus.h4)}{where})."
     if locus.h4 > CONVINCING_POSTERIOR:  # The data were unfit, whatever the prior.
         return text
-    if locus.changing_p12 > min(priors.p1, priors.p2):
-        return f"{text} No plausible prior p12 would make the signal shared."
+    if locus.changing_p12 > highest:
+        return f"{text} {no_prior} make the signal shared."
     return f"{text} H4 would pass {CONVINCING_POSTERIOR} at a prior p12 of {changing}. {used}."
 
 
@@ -76,13 +78,13 @@ def colocalisation_table(rows: pl.DataFrame, found: Colocalisation) -> Table:
     for (region,), own in rows.drop_nulls("h4").group_by("region", maintain_order=True):
         table.section(region if len(found.loci) > 1 else "")
         for row in own.iter_rows(named=True):
-            is_shared = row["h4"] > CONVINCING_POSTERIOR
+            credible = row["credible_set_size"]
             table.add(
                 _METHODS[row["method"]],
                 *(row[f"{role}_signal"] or "unnamed" for role in ("exposure", "outcome")),
                 *(posterior(row[f"h{number}"]) for number in range(5)),
                 f"{row['p12_for_shared']:.1e}" if row["p12_for_shared"] < 1 else "none",
-                words.counted(row["credible_set_size"], "variant") if is_shared else "",
+                words.counted(credible, "variant") if credible else "",
             )
     return table
 

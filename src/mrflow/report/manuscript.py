@@ -21,8 +21,9 @@ def estimates_table(study: Study, fits: Mapping[str, Fit]) -> Table:
         "estimates",
         "Estimates by exposure, outcome and method",
         [*header, "Cochran's Q (df)", "Q p", "Egger intercept (SE)", "Intercept p"],
-        "A study's main estimate comes first. Methods other than RAPS use the genome-wide "
-        f"significant instruments, unless the study set another threshold. {NOT_SIGNIFICANT_NOTE}",
+        "A study's main estimate comes first. RAPS and debiased IVW also use any weak instruments. "
+        "The other methods use the genome-wide significant ones, unless the study set another "
+        f"threshold. {NOT_SIGNIFICANT_NOTE}",
         text_columns=3,
     )
     table.section(study.label)

@@ -70,12 +70,14 @@ def counted_selection(study: Study, cite: Citations) -> Iterator[str]:
     yield from _frequency(specification)
     threshold = "" if specification.selection_p else " and with no p-value threshold"
     yield (
-        f"Clumping the {left['panel']:,} that varied in {_clumping(study, cite)}{threshold}, left "
-        f"{words.counted(left['clump'], 'instrument')}."
+        f"Clumping the {left['panel']:,} that were polymorphic in {_clumping(study, cite)}"
+        f"{threshold}, left {words.counted(left['clump'], 'instrument')}."
     )
     if specification.proxy_r2:
-        count = study.table("instruments")["proxy"].count()
-        yield f"For the {count:,} that the outcome GWAS lacked, {_proxy(specification)}"
+        if count := study.table("instruments")["proxy"].count():
+            yield f"For the {count:,} that the outcome GWAS lacked, {_proxy(specification)}"
+        else:
+            yield f"We allowed proxies with r² ≥ {specification.proxy_r2:g}, but used none."
     if specification.steiger_filter and not notes.roles_without_n:
         yield f"We {_STEIGER_FILTER} {cite(references.STEIGER)}, which left {left['steiger']:,}."
 
@@ -90,14 +92,14 @@ def split_selection(study: Study, cite: Citations) -> Iterator[str]:
         f"that were in every GWAS and the reference panel once we had harmonised alleles, removing "
         f"indels and {_palindromes(study)}."
     )
-    yield from _dropped(specification)
+    yield from _dropped(study)
     if specification.exclude:
         yield f"Those variants had {_unassociated(study)}."
     yield from _frequency(specification)
     fault = "winner's curse" if study.selected_on_exposure else "bias from overlap with that GWAS"
     threshold = f"|z| > {specification.split_z_threshold:.2f}"
     if not specification.max_p:
-        threshold += f" (p < {SPLIT_P})"
+        threshold += f" (p < {SPLIT_P}, allowing for the noise)"
     yield (
         f"To avoid {fault}, we added noise to the selection z-scores (SD {SPLIT_NOISE}, with the "
         f"panel's LD), clumped the variants that then had {threshold} in "
@@ -108,7 +110,11 @@ def split_selection(study: Study, cite: Citations) -> Iterator[str]:
         f"{outcome} {SPLITS} such splits, which had {fit.n_snps:,} instruments on average and a "
         f"mean F of {study.main_mean_f:.1f}."
     )
-    yield (
+    yield splitting_disclosure(cite)
+
+
+def splitting_disclosure(cite: Citations) -> str:
+    return (
         "Splitting is mrflow's own extension of rerandomization "
         f"{cite(references.RERANDOMIZATION)}, and has not been peer reviewed."
     )
@@ -121,8 +127,7 @@ def multivariable_splitting(study: Study, cite: Citations) -> str:
         f"selection GWAS's z-scores (SD {SPLIT_NOISE}, with the panel's LD), clumped the variants "
         f"that then had |z| > {study.specification.split_z_threshold:.2f} in any of them, took the "
         f"same noise out of the effects, and averaged {SPLITS} such splits, of {count:,} "
-        "instruments on average. Splitting is mrflow's own extension of rerandomization "
-        f"{cite(references.RERANDOMIZATION)}, and has not been peer reviewed."
+        f"instruments on average. {splitting_disclosure(cite)}"
     )
 
 
@@ -156,19 +161,18 @@ def uncounted_selection(
 
 def _offered(study: Study) -> Iterator[str]:
     specification = study.specification
-    selector = study.label_of("selection", "the exposure GWAS")
-    whose = "their" if len(specification.selectors) > 1 else "its"
-    which = "variants"
+    own = "each exposure's GWAS" if len(specification.exposures) > 1 else "the exposure GWAS"
+    which = "all variants"
     if specification.max_p or study.facts.notes.is_dependent:
-        which = f"variants with p ≤ {specification.max_p or GENOME_WIDE_P:g}"
+        which = f"the variants with p ≤ {specification.max_p or GENOME_WIDE_P:g}"
     elif not specification.selections:
-        which = "genome-wide significant variants (p ≤ 5×10⁻⁸)"
+        which = "the genome-wide significant variants (p ≤ 5×10⁻⁸)"
     where = ""
     if specification.region:
         regions = words.listed(specification.region.split())
         where = f", within {regions} ({specification.panel_build})"
-    yield f"Instruments were selected in {selector}, from {whose} {which}{where}."
-    yield from _dropped(specification)
+    yield f"Instruments were selected from {which} in {study.label_of('selection', own)}{where}."
+    yield from _dropped(study)
 
 
 def _palindromes(study: Study) -> str:
@@ -176,15 +180,20 @@ def _palindromes(study: Study) -> str:
     return _PALINDROMES[study.specification.palindromes] if was_inferred else _NOT_INFERRED
 
 
-def _dropped(specification: Specification) -> Iterator[str]:
-    if specification.drop:
-        ids, dropped = parse_drop(specification.drop)
-        named = ids if len(ids) <= _MOST_NAMED else [f"{len(ids):,} listed variants"]
-        named += [f"the MHC ({it})" if str(it) == MHC else str(it) for it in dropped]
+def _dropped(study: Study) -> Iterator[str]:
+    """Name what `drop` removed, and not what it listed in vain."""
+    if not (listed := study.specification.drop):
+        return
+    notes, (ids, regions) = study.facts.notes, parse_drop(listed)
+    unmatched = set(notes.unmatched_drops)
+    ids = [it for it in ids if it not in unmatched]
+    named = ids if len(ids) <= _MOST_NAMED else [f"{len(ids):,} listed variants"]
+    named += [f"the MHC ({it})" if str(it) == MHC else str(it) for it in regions]
+    if named:
         yield f"We left out {words.listed(named)}."
-        if linked := ids_with_ld(specification.drop):
-            whose = words.listed(linked) if len(linked) <= _MOST_NAMED else f"{len(linked)} of them"
-            yield f"We also left out the variants in LD with {whose}, as clumping defined it."
+    if linked := [it for it in ids_with_ld(listed) if it not in notes.drops_without_ld]:
+        whose = words.listed(linked) if len(linked) <= _MOST_NAMED else f"{len(linked)} variants"
+        yield f"We also left out the variants in LD with {whose}, as clumping defined it."
 
 
 def _unassociated(study: Study) -> str:
@@ -207,8 +216,9 @@ def _frequency(specification: Specification) -> Iterator[str]:
 def _proxy(specification: Specification) -> str:
     return (
         f"we used the outcome effect of the best proxy (r² ≥ {specification.proxy_r2:g} within 1 "
-        "Mb) that the exposure GWAS did not contradict, with alleles aligned by haplotype phase. A "
-        "variant with no such proxy could not lead a clump."
+        "Mb), with alleles aligned by haplotype phase. A proxy was refused if its own association "
+        "with the exposure was much weaker than its LD implied. A variant with no proxy could not "
+        "lead a clump."
     )
 
 

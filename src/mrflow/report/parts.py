@@ -1,6 +1,7 @@
 """What the report says of a study that pools outcomes, or has a mediator."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from mrflow import references
 from mrflow.report import words
@@ -8,6 +9,7 @@ from mrflow.report.blocks import NOT_SIGNIFICANT_NOTE, Table, interval_cell
 from mrflow.report.methods import Citations
 from mrflow.report.study import Study
 from mrflow.results.result import Fit
+from mrflow.terms import TRAIT_ROLES
 
 _PER_CENT = words.Scale("Proportion", lambda share: 100 * share, unit="%", fewest_decimals=0)
 _HEADER = ["Estimate (95% CI)", "p", "Measure", "Per"]
@@ -33,36 +35,46 @@ def pooling_table(study: Study) -> Table:
 
 
 def _pooled_labels(study: Study) -> list[str]:
-    return [study.presentation.labels.get(it, it) for it in study.specification.pooled_outcomes]
+    """GWAS of one trait often share a label, and are then told apart by their names."""
+    names = study.specification.pooled_outcomes
+    labels = [study.presentation.labels.get(it, it) for it in names]
+    pairs = zip(labels, names, strict=True)
+    return [f"{label} ({name})" if labels.count(label) > 1 else label for label, name in pairs]
 
 
 def mediation_table(study: Study) -> Table:
     table = Table(
         "mediation",
         "The effect, and how much of it goes through the mediator",
-        ["Effect", *_HEADER],
-        "The indirect effect is the product of the last two. The parts are estimated on different "
-        "instruments, so they need not add up exactly, least of all as ratios of a common outcome. "
-        + NOT_SIGNIFICANT_NOTE,
+        ["Effect", *_HEADER, "SNPs", "Conditional F"],
+        "The indirect effect is the product of the last two, once any ratios are put on the log "
+        "scale. The parts have different instruments, so they need not add up exactly, especially "
+        f"for odds ratios of a common disease. {NOT_SIGNIFICANT_NOTE}",
     )
     if (found := study.facts.mediation) is None:
         return table
     table.section(study.label)
     fits, per, mediator = _mediated(study), study.per(), study.label_of("mediator")
     unit = study.unit_of(str(study.specification.mediator)) or "unit"
-    _add(table, "Total", fits["total"], study.scale, per.amount)
-    _add(table, "Direct", fits["direct"], study.scale, per.amount)
-    _add(table, f"Indirect, through {mediator}", fits["indirect"], study.scale, per.amount)
-    _add(table, "Proportion mediated", fits["proportion"], _PER_CENT, "")
+    exposure, outcome = map(study.label_of, TRAIT_ROLES)
     in_units = words.SLOPE._replace(name=f"Effect ({unit})")
-    _add(table, f"On {mediator}", found.on_mediator.times(per.factor), in_units, per.amount)
-    _add(table, f"Of {mediator}, exposure held fixed", found.of_mediator, study.scale, unit)
+    direct_f, mediator_f = (words.number(f, 1) for f in found.conditional_f)
+    on_mediator, joint_count = found.on_mediator.times(per.factor), f"{found.of_mediator.n_snps:,}"
+    add, scale = partial(_add, table), study.scale
+    add("Total", fits["total"], scale, per.amount, f"{study.main().n_snps:,}")
+    add("Direct", fits["direct"], scale, per.amount, joint_count, direct_f)
+    add(f"Indirect, through {mediator}", fits["indirect"], scale, per.amount)
+    add("Proportion mediated", fits["proportion"], _PER_CENT, "")
+    add(f"{exposure} on {mediator}", on_mediator, in_units, per.amount, f"{on_mediator.n_snps:,}")
+    held = f"{mediator} on {outcome}, with {exposure} held fixed"
+    add(held, found.of_mediator, scale, unit, joint_count, mediator_f)
     return table
 
 
 def _add(table: Table, title: str, fit: Fit, scale: words.Scale, per: str, *more: str) -> None:
     estimate = interval_cell(fit, scale) if fit.ok else f"None: {fit.status}"
-    table.add(title, estimate, words.exact_p(fit.p), scale.name, per, *more)
+    cells = title, estimate, words.exact_p(fit.p), scale.name, per, *more
+    table.add(*cells, *[""] * (len(table.header) - len(cells)))
 
 
 def _mediated(study: Study) -> dict[str, Fit]:
@@ -108,5 +120,5 @@ def method_sentences(study: Study, cite: Citations) -> Iterator[str]:
             "of the exposure's effect on it and its own direct effect on the outcome "
             f"{cite(references.MEDIATION)}. Direct effects were by multivariable {method}. "
             "Intervals were by the delta method, with the correlations of the estimates taken from "
-            "the influence of each region of the genome."
+            "the influence of each region of the genome. That last step is mrflow's own."
         )

@@ -206,7 +206,8 @@ def summary_table(
     header += ["Corrected for", "Verdict", "Per"] if shows_corrected else ["Verdict", "Per"]
     has_ivw = any(study.main_is_ivw for study in studies)
     header += ["Main method", "Main estimate"] * has_ivw
-    note += f" The verdict is of the estimate to quote. {_meanings(studies)}"
+    judged = "the estimate to quote" if shows_corrected else "the estimate from all SNPs"
+    note += f" The verdict refers to {judged}. {_meanings(studies)}"
     table = Table("results", title, header, note, text_columns=3 if shows_corrected else 2)
     for study in studies:
         corrected, others = _summary_cells(study, sets)
@@ -310,8 +311,8 @@ def sensitivity_table(studies: Iterable[Study], sets: Sequence[str] = SETS) -> T
         "Instrument strength and tests of the assumptions",
         ["", *(words.SET_NAMES[name] for name in sets)],
         "The Steiger test asks whether significant instruments explain more of the exposure than "
-        "of the outcome, and needs both sample sizes. MR-PRESSO is of the significant instruments "
-        f"too. {_TREND_NOTE}",
+        "of the outcome, and needs both sample sizes. MR-PRESSO also uses only the significant "
+        f"instruments. {_TREND_NOTE}",
     )
     for study in studies:
         table.section(study.label)

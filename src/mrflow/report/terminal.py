@@ -22,21 +22,22 @@ def closing_lines(results: RouteResults, since: datetime | None = None) -> list[
     every = results.by_kind
     made = [it for it in every if since and _date_of(results, it.name) >= since] or every
     listings = [account_of(study).listing() for study in made]
-    lines = []
-    if together := [listing for listing in listings if not listing.heading]:
-        shown = together[:_MOST_TOGETHER]
+    together = [listing for listing in listings if not listing.heading]
+    shown, lines = together[:_MOST_TOGETHER], []
+    if shown:
         header = max((listing.header for listing in shown), key=len)
         lines += _aligned([header, *(row for listing in shown for row in listing.rows)])
         if len(together) > len(shown):
-            lines.append(f"and {len(together) - len(shown):,} more")
-    for heading, header, rows in listings:
-        if heading:
-            lines += [words.printable(heading), *(_aligned([header, *rows]) if rows else ())]
+            lines.append(f"and {len(together) - len(shown):,} more in the report")
+    for listing in listings:
+        if listing.heading:
+            table = _aligned([listing.header, *listing.rows]) if listing.rows else []
+            lines += [words.printable(listing.heading), *table]
+            shown.append(listing)
     if len(made) < len(every):
-        lines.append(
-            f"Not shown: {words.counted(len(every) - len(made), 'row')} from earlier runs."
-        )
-    shown_verdicts = {row[1] for listing in listings for row in listing.rows}
+        unchanged = words.counted(len(every) - len(made), "unchanged row")
+        lines.append(f"The report also has {unchanged} of the design table.")
+    shown_verdicts = {row[1] for listing in shown for row in listing.rows}
     lines += [f"{it}: {meaning}" for it, meaning in MEANINGS.items() if it in shown_verdicts]
     if results.is_simulated:
         lines.append("The data are simulated. None of these numbers is a finding.")
@@ -54,8 +55,8 @@ def _count_of_warnings(count: int) -> str:
     if count == 0:
         return "No warnings."
     if count == 1:
-        return "1 warning. Read it before you quote a result."
-    return f"{count:,} warnings. Read them before you quote a result."
+        return "1 warning is in the report. Read it before you quote a result."
+    return f"{count:,} warnings are in the report. Read them before you quote a result."
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:

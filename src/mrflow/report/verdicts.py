@@ -11,7 +11,7 @@ from mrflow.terms import CORRECTED
 MEANINGS = {
     Standing.SUPPORTED: "significant, and no check offers another explanation. That is not proof.",
     Standing.DOUBTFUL: "significant, but a check offers another explanation.",
-    Standing.UNCHECKED: "significant, but the checks cannot be made on these data.",
+    Standing.UNCHECKED: "significant, but the checks for another explanation could not be made.",
     Standing.NO_EVIDENCE: "not significant.",
 }
 NO_PROOF = (
@@ -24,9 +24,9 @@ _QUANTITIES = {
     "risk_difference": "the risk of ",
 }
 _CLAIMS = {
-    Standing.SUPPORTED: "the data support an effect: an increase in {x} is estimated to {verb} {y}",
+    Standing.SUPPORTED: "the data support an effect: {step} in {x} is estimated to {verb} {y}",
     Standing.DOUBTFUL: (
-        "{predicted} is associated with {change} in {y}, but that may well not be an effect of {x}"
+        "{predicted} is associated with {change} in {y}, but {x} may well not be the cause"
     ),
     Standing.UNCHECKED: (
         "{predicted} is associated with {change} in {y}, but these data cannot show "
@@ -46,10 +46,11 @@ def answer(study: Study, dataset: str, fit: Fit) -> str:
     if not fit.ok:
         return f"The effect of {exposure} on {outcome} has no estimate: {fit.status}."
     scale, standing = study.scale, study.facts.verdicts[dataset].standing
-    raises = fit.beta * study.per(dataset).factor > 0
+    raises, is_decrease = fit.beta > 0, study.per(dataset).factor < 0
     claim = _CLAIMS[standing].format(
         x=exposure,
-        predicted=predicted,
+        predicted=f"lower {predicted}" if is_decrease else predicted,
+        step="a decrease" if is_decrease else "an increase",
         y=_QUANTITIES.get(study.scale_name or "", "") + outcome,
         verb="raise" if raises else "lower",
         change="a rise" if raises else "a fall",

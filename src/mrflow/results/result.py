@@ -95,6 +95,7 @@ class Mediation(Struct, frozen=True):
     on_mediator: Fit
     verdict_on_mediator: Verdict
     of_mediator: Fit  # This is its effect on the outcome, with the exposure held fixed.
+    conditional_f: tuple[float, ...]  # These are the exposure's and the mediator's.
     findings_of_direct_effects: list[AnyFinding]
     was_split: bool
 

@@ -54,10 +54,11 @@ class MultivariableAccount(StudyAccount):
         return f"Direct {scale.name.lower()}s: {'; '.join(found)}"
 
     def tests(self) -> dict[str, str]:
+        study = self.study
         found = {
-            f"Conditional F of {label}": words.number(self.study.conditional_f(name), 1)
-            for name, label in self.study.exposure_labels.items()
-        } | self._tests_of("all")
+            f"Conditional F of {label}": words.number(study.conditional_f(name, study.main_set), 1)
+            for name, label in study.exposure_labels.items()
+        } | self._tests_of(study.main_set)
         return {title: text for title, text in found.items() if text != words.ABSENT}
 
     def listing(self) -> Listing:

@@ -113,6 +113,8 @@ class ScreenAccount(Account):
             for it in self.discoveries.head(_MOST_PRINTED).rows(named=True)
         ]
         summary = FAILED if self.failure else self.answers()[0]
+        if len(rows) < self.discoveries.height:
+            summary += f" The first {len(rows)} are:"
         return Listing(f"{self.label}: {summary}", ("  Trait", *LISTING_HEADER), rows)
 
     def sheets(self) -> dict[str, pl.DataFrame]:
@@ -253,4 +255,4 @@ class ScreenAccount(Account):
     def _traits(self, role: str) -> str:
         if role not in self.study.specification.family_roles:
             return self.study.label_of(role)
-        return f"each of {self.members[role].n_unique():,} traits of {self.study.label_of(role)}"
+        return f"each of {self.members[role].n_unique():,} traits in {self.study.label_of(role)}"

@@ -30,6 +30,7 @@ from mrflow.report.methods import (
     overlap_value,
     raps_phrase,
     split_selection,
+    splitting_disclosure,
     units_sentences,
 )
 from mrflow.report.study import CORRECTED_TITLE
@@ -126,7 +127,9 @@ class UnivariableAccount(StudyAccount):
         return " ".join([*sentences, *parts.summaries(study)])
 
     def tests(self) -> dict[str, str]:
-        found = tables.tests_of(self.study, ("all", "significant")) | tables.trend_tests(self.study)
+        found = tables.tests_of(self.study, (self.study.main_set, "significant"))
+        if not self.study.main_is_ivw:
+            found |= tables.trend_tests(self.study)
         return {title: text for title, text in found.items() if text != words.ABSENT}
 
     def listing(self) -> Listing:
@@ -136,7 +139,7 @@ class UnivariableAccount(StudyAccount):
             self.label, study.main(), study.verdict.standing, study.scale, study.per()
         )
         if study.main().ok and not study.is_reproduction:
-            header += (*tables.COMPARED.values(), "Genetic correlation")
+            header += (*tables.COMPARED.values(), "Genetic correlation (SE)")
             fits = (tables.conventional_fit(study, method) for method in tables.COMPARED)
             row += (*map(study.scale.interval, fits), genetic_correlation(study))
         return Listing("", header, [row])
@@ -174,6 +177,9 @@ class UnivariableAccount(StudyAccount):
                 f"the {count} of the other methods: {facts['tests']}"
             )
             facts["instruments"] += " The sheet Corrected instruments has the main estimate's."
+        elif self.study.main_set == "significant":
+            used = self.study.main().n_snps
+            facts["exclusions"] += f" IVW used the {used:,} that were genome-wide significant."
         return facts
 
     def _similarity_of_samples(self) -> list[str]:
@@ -252,9 +258,10 @@ class UnivariableAccount(StudyAccount):
             "The background check, which is mrflow's own and has not been peer reviewed",
             ["Effect", "Slope (SE)", "p", "Loci", "Prominence", "Pleiotropic loci"],
             "It asks what a trait's own loci show once all that the two traits share is allowed "
-            "for. Prominence is the variance of those loci over the background's. Unless it is "
-            f"clearly over {LEAST_PROMINENCE}, the fit cannot tell an effect from a genetic "
-            "correlation.",
+            "for. Prominence is the variance of the effects at those loci, divided by that of the "
+            f"polygenic background. Unless it is clearly over {LEAST_PROMINENCE}, the fit cannot "
+            "tell an effect from a genetic correlation. The last column is the estimated share of "
+            "the loci that affect the other trait directly.",
         )
         study, fit = self.study, self.study.raw.fit("all", BACKGROUND)
         reverse = (study.statistic(REVERSE_BACKGROUND, it) for it in ("beta", "se", "p", "n_snps"))
@@ -288,7 +295,7 @@ class UnivariableAccount(StudyAccount):
                 "One would mostly add to the shared genetics, which was allowed for."
             )
         if study.main_was_split and math.isnan(study.statistic(CORRECTED, "unexplained_ld")):
-            yield "Too few variants lie close together to check that the panel has the GWAS's LD."
+            yield "The variants are too sparse to check that the panel's LD fits the GWAS."
         rows = study.table("instruments")
         blind = [role for role in TRAIT_ROLES if not rows[f"eaf_{role}"].count()]
         if blind and rows.height:
@@ -346,6 +353,8 @@ class UnivariableAccount(StudyAccount):
                     "As a sensitivity analysis that allows for weak instruments and sample "
                     f"overlap, we used {raps_phrase(self.context.cite)}{split}."
                 )
+                if study.was_split:
+                    yield splitting_disclosure(self.context.cite)
         elif count:
             interval = f", with {self._interval()}" if study.main_is_corrected else ""
             yield f"The main estimator was {raps_phrase(self.context.cite)}{interval}."
@@ -443,9 +452,9 @@ class UnivariableAccount(StudyAccount):
             is_binary = any(rows[f"n_effective_{role}"].count() for role in TRAIT_ROLES)
             sizes = " (with the effective sample size of a binary trait)" if is_binary else ""
             checks.append(f"the Steiger test{sizes} {cite(references.STEIGER)}")
-        draws = f" ({study.specification.resamples:,} resamples)" if len(used) > 1 else ""
+        draws = f" Resampling used {study.specification.resamples:,} draws." * (len(used) > 1)
         if not used:
             return f"We assessed the assumptions with {words.listed(checks)}."
         lead = "On those we used" if study.main_was_split else "We compared the estimate with"
-        compared = f"{lead} {words.listed(used)}{draws}"
-        return f"{compared}, and assessed the assumptions with {words.listed(checks)}."
+        compared = f"{lead} {words.listed(used)}"
+        return f"{compared}, and assessed the assumptions with {words.listed(checks)}.{draws}"

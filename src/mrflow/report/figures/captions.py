@@ -47,8 +47,9 @@ CAPTIONS = {
 DRAWINGS_OF_ONE_EXPOSURE = {
     "forest": (
         "Each method's estimate, with its 95% interval. The main one is green. RAPS is the robust "
-        "adjusted profile score of Zhao et al. The background fit allows for all that the two "
-        "traits share genetically. An arrow marks an interval that runs off the axis."
+        "adjusted profile score of Zhao et al. Indented rows divide the main estimate's "
+        "instruments. Any background fit is adjusted for the traits' genetic correlation. An arrow "
+        "marks an interval that runs off the axis."
     ),
     "scatter": (
         "The effects of the main estimate's instruments, coded to raise the exposure. If the GWAS "

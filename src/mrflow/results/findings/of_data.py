@@ -395,7 +395,7 @@ class UnmatchedDrops(Finding, frozen=True):
         return (
             "`drop` names variants that are in none of the study's GWAS: "
             f"{' '.join(self.variants)}. They removed nothing. Check their spelling, or give a "
-            "region instead."
+            "region instead, such as 6:25000000-34000000 or MHC."
         )
 
 

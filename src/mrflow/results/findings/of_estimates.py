@@ -178,8 +178,8 @@ class StrongAndWeakDisagree(Finding, frozen=True):
         signs = []
         if self.contrast_p is not None:
             signs.append(
-                f"significant instruments give {self.strong:.3g} and the others {self.weak:.3g} "
-                f"(p = {self.contrast_p:.1g})"
+                f"significant instruments give a slope of {self.strong:.3g} and the others "
+                f"{self.weak:.3g} (p = {self.contrast_p:.1g})"
             )
         if self.trend_p is not None:
             signs.append(f"residuals vary with instrument strength (trend p = {self.trend_p:.1g})")
@@ -210,8 +210,8 @@ class InfluentialVariant(Finding, frozen=True):
     def _words(self) -> str:
         what = f"the region of {self.snp}" if self.with_its_region else self.snp
         return (
-            f"One {'region' if self.with_its_region else 'variant'} drives the result: without "
-            f"{what} the main estimate is "
+            f"The estimate or its precision rests on one "
+            f"{'region' if self.with_its_region else 'variant'}: without {what} the main slope is "
             f"{self.without[0]:.3g} (SE {self.without[1]:.2g}), not {self.whole[0]:.3g} (SE "
             f"{self.whole[1]:.2g})."
         )
@@ -233,7 +233,7 @@ class DistinctVariants(Finding, frozen=True):
         return (
             f"The two traits have distinct causal variants in the region, such as "
             f"{self.of_exposure} for the exposure and {self.of_outcome} for the outcome. LD "
-            "between them can give this estimate with no effect."
+            "between them could give this estimate even if there is no effect."
         )
 
 

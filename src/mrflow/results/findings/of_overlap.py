@@ -144,11 +144,7 @@ class WinnersCurse(Finding, frozen=True):
         return (
             "Instruments were chosen in the exposure GWAS itself. Winner's curse may inflate their "
             f"effects by about {self.inflation:.0%}, which biases the estimate toward zero. "
-            + (
-                f"The corrected estimate ({CORRECTED}) avoids it."
-                if self.was_split
-                else self._cure()
-            )
+            + ("The corrected RAPS estimate avoids it." if self.was_split else self._cure())
         )
 
     def _cure(self) -> str:
@@ -159,7 +155,7 @@ class WinnersCurse(Finding, frozen=True):
         elif cause is Hindrance.IN_SCREEN:
             return f"{why} A row of its own, outside the screen, can avoid it."
         cures = [_CURES[cause]] if cause in _CURES and not self.is_one_locus else []
-        where = " in a row of its own," if self.is_in_screen else ""
+        where = " study this trait alone, and" if self.is_in_screen else ""
         return (
             f"{why} To avoid it,{where} use {' or '.join([*cures, 'a separate selection GWAS'])}."
         )
