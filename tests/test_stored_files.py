@@ -133,6 +133,22 @@ def test_a_project_of_release_1_1_downloads_nothing_and_keeps_every_number(tmp_p
     assert new["inputs"] == old["inputs"]
 
 
+@pytest.mark.slow
+def test_a_project_of_release_1_2_keeps_every_number(tmp_path):
+    """It has a screen, and a study with pooled outcomes, a mediator and the extra methods."""
+    stored = FIRST / "project-1.2"
+    project = shutil.copytree(stored, tmp_path / "project")
+    snakemake(project)
+    assert not (project / "results/set_aside").exists()
+    tables = sorted(stored.glob("results/gwas/**/*.tsv"))
+    assert {"mediation.tsv", "pooling.tsv", "verdicts.tsv"} <= {file.name for file in tables}
+    for file in tables:
+        old, new = tsv(file), tsv(project / file.relative_to(stored))
+        assert new.columns[: old.width] == old.columns
+        old = old.drop("message", "reason", strict=False)  # Their wording may change.
+        assert_frame_equal(new.select(old.columns), old, rel_tol=1e-6, abs_tol=0)
+
+
 def test_a_later_format_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(stored, "FORMAT_VERSION", 2)
     with stored.writing_stored(tmp_path / "later") as writer:
