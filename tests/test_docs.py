@@ -78,7 +78,7 @@ def test_every_warning_and_reason_is_listed():
 
 def test_the_readme_gives_the_snapshots_score():
     verdicts = tsv(ROOT / "results/reference/scorecard.tsv")["verdict"]
-    readme = (ROOT / "README.md").read_text()
+    readme = " ".join((ROOT / "README.md").read_text().split())
     assert [
         count
         for count in (len(verdicts), *verdicts.value_counts()["count"])

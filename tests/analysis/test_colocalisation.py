@@ -43,6 +43,7 @@ def test_a_shared_signal_is_supported_with_no_warning(panel):
     assert result.warnings().is_empty()
     rows = result.table("coloc").select("method", "n_snps", "exposure_signal", "outcome_signal")
     assert rows.rows() == [(it, SIZE, "rs101", "rs101") for it in ("abf", "conditional")]
+    assert result.table("coloc")["shared_variant"].to_list() == ["rs101"] * 2
 
 
 def test_a_variant_of_the_outcomes_own_is_doubtful(panel):
@@ -50,6 +51,7 @@ def test_a_variant_of_the_outcomes_own_is_doubtful(panel):
     assert result.main().p < 1e-8
     assert judged(result) == ("distinct", "doubtful", "distinct_variants")
     assert "rs101 for the exposure and rs106 for the outcome" in result.verdict.messages[0]
+    assert result.table("coloc")["shared_variant"].count() == 0
 
 
 def test_instruments_in_one_locus_need_no_region(panel):

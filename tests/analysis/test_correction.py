@@ -348,8 +348,7 @@ def test_a_split_does_not_turn_palindromes_by_frequencies_of_the_minor_allele(st
     clean = gwas("selection", shared=0.6)
     of_minor = clean.with_columns(eaf=pl.min_horizontal("eaf", 1 - pl.col("eaf")))
     first, second = (
-        only(study(effect=0.5, shared=(0.6, 0.6, 0), selection=plain(rows)))
-        for rows in (clean, of_minor)
+        only(study(effect=0.5, shared=(0.6, 0.6, 0), selection=rows)) for rows in (clean, of_minor)
     )
     assert first.was_split
     assert second.corrected().beta == pytest.approx(first.corrected().beta, rel=1e-9)

@@ -178,7 +178,7 @@ class TestWholeGwas:
         assert good.reasons() == []
         assert any("The outcome seems to affect" in reason for reason in bad.reasons())
         assert "Corrected for: winner's curse." in good.beside()
-        assert "(p < 0.1)" in good.methods()
+        assert "(p < 0.1, allowing for the noise)" in good.methods()
         assert good.methods().count("has not been peer reviewed") == 2
 
         page = page_of(results)

@@ -252,7 +252,7 @@ def test_a_project_that_has_run_is_left_as_it_is(check, tmp_path):
         table.write("\n")
     assert "Found no problems" in check(datasets, correct="no", seed=2)
     report = check(datasets, f"{ONE_STUDY}t\t\t\t\t\t{OWN_TABLE}\n", ok=False, correct="no")
-    assert OWN_TABLE in item(report, "was edited")
+    assert OWN_TABLE in item(report, "has your edits")
 
 
 @pytest.mark.parametrize(

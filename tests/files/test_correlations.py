@@ -42,7 +42,7 @@ def test_however_it_was_saved(tmp_path, text):
         (",b,y\nb,1,0.1\ny,0.1,1\n", "no row for 'a'"),
         (",a,y\na,1,0.1\nz,0.1,1\n", "no row for 'outcome'"),
         (",a,y\na,1,0.1\na,0.1,1\n", "each trait once"),
-        ("1,0.1\n0.1,1\n", "no matrix"),
+        ("1,0.1\n0.1,1\n", "not a matrix"),
     ],
 )
 def test_refusals(tmp_path, text, cause):

@@ -22,7 +22,7 @@ def test_a_palindrome_is_not_on_the_same_strand_across_builds(tmp_path):
     selection, results = inverted(tmp_path, region="1:19000000-21000000")
     assert "rs9000000" not in selection.instruments["snp"]
     assert results.rows["s"].fit("all", "ivw").beta == pytest.approx(0.487, abs=0.02)
-    assert "states its `build`" in warned(results)["genome_build"]
+    assert "state each dataset's `build`" in warned(results)["genome_build"]
 
 
 def test_nor_is_it_in_a_file_of_one_locus(tmp_path):

@@ -96,7 +96,9 @@ def test_drop_knows_a_variant_by_any_of_its_names(tmp_path, panel, clean):
     found = select(tmp_path, panel, recipe=recipe, selection=by_position)
     assert removed(found, "named in") == 2
     assert {first["snp"], second["snp"]}.isdisjoint(found.instruments["snp"])
-    assert "GWAS: rs1 nothing." in warned(results_of(tmp_path, found, **recipe))["choices"]
+    results = results_of(tmp_path, found, **recipe)
+    assert "GWAS: rs1 nothing." in warned(results)["choices"]
+    assert f"We left out {recipe['drop'].split()[0].replace(',', ' and ')}." in methods(results)
 
 
 @pytest.mark.slow

@@ -179,4 +179,6 @@ def test_no_column_or_outcome_of_a_ready_table_is_passed_over_in_silence(tmp_pat
     WIDE.rename({"beta_a": "beta_exposure", "se_a": "se_exposure"}).write_csv(file)
     assert "not the beta of b" in cli("estimate", file)[1]
     assert tsv(cli("estimate", file, "--exposures", "exposure,b")[0])["exposure"][1] == "b"
-    assert "leave out the outcome" in cli("estimate", file, "--exposures", "b,outcome", ok=False)[1]
+    assert (
+        "do not list the outcome" in cli("estimate", file, "--exposures", "b,outcome", ok=False)[1]
+    )

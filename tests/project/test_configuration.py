@@ -59,7 +59,7 @@ def load(tmp_path, monkeypatch):
         ({"clump": {"r_2": 0.1}}, ["config.yaml", "`clump.r_2`", "'r2'"]),
         ({"clump": {"r2": 2}}, ["`clump.r2`", "maximum"]),
         ({"palindromes": "infr"}, ["`palindromes`", "'infer'"]),
-        ({"mirror": "nowhere"}, ["`mirror`", "no folder"]),
+        ({"mirror": "nowhere"}, ["`mirror`", "not a folder"]),
         ({"format_version": 2}, ["format 2", "Upgrade"]),
     ],
 )

@@ -181,7 +181,7 @@ def test_closing_lines(tmp_path, made):
     assert re.search(rf"unchecked +Odds ratio  {interval} +<0.001  \d+( +{interval}){{2}}", good)
     assert header.index("Measure") == good.index("Odds") == dead.index("failed")
     assert empty.endswith(results.rows["empty"].main().status)
-    assert lines[9] == "and 2 more"
+    assert lines[9] == "and 2 more in the report"
     assert lines[10].startswith("unchecked: significant, but")
     assert "simulated" in lines[-3]
     assert lines[-2].startswith(f"{warnings} warning")

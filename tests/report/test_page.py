@@ -77,7 +77,7 @@ def test_the_report_gives_the_run_as_it_was_recorded(tmp_path):
     results = route_of(tmp_path / "then", {"s": study}, datasets=datasets, cells=cells)
     write_general(results)
     page = page_of(results)
-    for text in (DATE, "mrflow 0.0.7", "(20 resamples)", "then.tsv", "then.csv", "Then et al."):
+    for text in (DATE, "mrflow 0.0.7", "used 20 draws", "then.tsv", "then.csv", "Then et al."):
         assert text in page
     assert tsv(results.folder / "tables/datasets.tsv")["Sample size"].item() == "1,234"
     assert cells_of(results, "Rows as run")[1] == ("s", DATE, json.dumps(cells["s"]))

@@ -101,7 +101,7 @@ BAD = {
     "a zip's method": (SOUND["zip"].replace(b"\x08\0\0\0\0", b"\x08\x63\0\0\0"), "be unpacked"),
     "a workbook's index": (
         in_zip(WORKBOOK | {SHEET: WORKBOOK[SHEET].replace(b't="n"><v>0.1', b't="s"><v>99')}),
-        "no whole .xlsx",
+        "not a readable .xlsx",
     ),
     "Parquet's text": (SOUND["parquet"].replace(b"rs2", b"r\xff2"), "not a complete Parquet"),
     "Parquet's names": (SOUND["parquet"].replace(b"snp", b"s\xffp"), "Parquet|no variant ID"),

@@ -192,4 +192,4 @@ def test_the_terminal_shows_the_row_that_this_run_made(project):
     closing = snakemake(project).rpartition("Study ")[2]
     assert "newcomer" in closing
     assert "usual" not in closing
-    assert "Not shown: 6 rows from earlier runs." in closing
+    assert "The report also has 6 unchanged rows" in closing

@@ -30,7 +30,7 @@ _HINDRANCES = {
     Hindrance.ONLY_INSTRUMENTS: "only the instruments were available",
     Hindrance.UNSIGNED: "{} has no signed effects",
     Hindrance.TOO_FEW_VARIANTS: (
-        "that needs genome-wide data, and {} shares too few SNPs with the panel and other GWAS"
+        "too few SNPs across the genome are in the panel, {} and the other files"
     ),
     Hindrance.ONLY_HITS: "{} holds only its hits",
     Hindrance.CUSTOM_ARRAY: "{} has most of its SNPs in a few regions, as a custom array does",
