@@ -1,8 +1,9 @@
 """All 15 studies of the `gwas` route, on simulated files of the real row counts and layouts.
 
-    python benchmarks/full_size.py DIR [--scale 1]
+    python benchmarks/full_size.py DIR [--scale 1] [--largest]
 
 It needs about 25 GB in DIR. The files are served from a mirror, so no download is timed.
+With --largest, it runs one study of each kind on the largest of those GWAS instead.
 """
 
 import argparse
@@ -26,6 +27,7 @@ from mrflow.demo.downloads import write_simulated_downloads
 from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
 from mrflow.files.tsv import read_tsv
+from mrflow.jobs.tasks import AnalyseStudy
 from mrflow.project.project import Project
 from mrflow.project.shipped import init_project
 from mrflow.schemas import ESTIMATES
@@ -43,6 +45,14 @@ ROWS = {
     "glgc_2013": 200_000,
     "c4d": 540_000,
     "metal": 8_300_000,
+}
+# The paper's studies need less memory than these, since each has a GWAS of few variants.
+LARGEST_STUDIES = {
+    "three_gwas": {"selection": "bmi_jap", "exposure": "bmi_ukb", "outcome": "mi_ukb"},
+    "two_gwas": {"exposure": "bmi_ukb", "outcome": "mi_ukb"},
+    "pooled": {"exposure": "bmi_ukb", "outcome": "cad,is"},
+    "mediated": {"exposure": "bmi_ukb", "outcome": "mi_ukb", "mediator": "cad"},
+    "multivariable": {"exposure": "bmi_ukb,cad,is", "outcome": "mi_ukb"},
 }
 
 
@@ -136,12 +146,29 @@ def report(folder: Path, project: Project) -> None:
     )
 
 
+def report_largest(folder: Path) -> None:
+    """Run each study once to parse its files, and then measure it alone."""
+    print("study\tseconds\tpeak_gb")
+    for name, cells in LARGEST_STUDIES.items():
+        row = {"study": name, **cells}
+        design = "\t".join(row) + "\n" + "\t".join(row.values()) + "\n"
+        (folder / "config/largest.tsv").write_text(design)
+        record = AnalyseStudy.record.format(route="gwas", study=name)
+        arguments = record, "--config", "studies=config/largest.tsv"
+        snakemake(folder, *arguments)
+        cost = snakemake(folder, "--force", *arguments)
+        print(f"{name}\t{cost.seconds:.0f}\t{cost.gigabytes:.2f}", flush=True)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scale", type=float, default=1)
     parser.add_argument("--prepare-only", action="store_true")
+    parser.add_argument("--largest", action="store_true")
     args = parser.parse_args()
     project = prepare(args.folder, args.scale)
-    if not args.prepare_only:
+    if args.largest:
+        report_largest(args.folder)
+    elif not args.prepare_only:
         report(args.folder, project)

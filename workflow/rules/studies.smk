@@ -26,7 +26,7 @@ rule select_instruments:
         ENVIRONMENT
     threads: threads_of(tasks.AnalyseStudy)
     resources:
-        mem_mb=growing(4000),
+        mem_mb=growing(8000),
         runtime=growing(15),
     params:
         job=job_of(tasks.AnalyseStudy),
