@@ -9,6 +9,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import sys
 import time
 from itertools import product
 from pathlib import Path
@@ -21,6 +22,8 @@ from mrflow.schemas import INSTRUMENTS
 
 if __name__ == "__main__":
     files = sorted(Path("results/published/studies").glob("*/instruments.tsv"))
+    if not files:
+        sys.exit("There is no results/published here. Run the target `published` first.")
     sets = [
         effects_of(rows)
         for file in files
