@@ -145,7 +145,8 @@ def test_a_project_of_release_1_2_keeps_every_number(tmp_path):
     for file in tables:
         old, new = tsv(file), tsv(project / file.relative_to(stored))
         assert new.columns[: old.width] == old.columns
-        old = old.drop("message", "reason", strict=False)  # Their wording may change.
+        if "step" not in old.columns:  # A reason for removing variants is a label, and stays.
+            old = old.drop("message", "reason", strict=False)  # Their wording may change.
         assert_frame_equal(new.select(old.columns), old, rel_tol=1e-6, abs_tol=0)
 
 

@@ -34,7 +34,7 @@ def test_a_member_is_what_where_would_choose(tmp_path):
         assert_frame_equal(member.read(*own.names), own.read(*own.names))
         assert member.summary.tally.dropped.items() < own.summary.tally.dropped.items()
         assert member.summary.tally.significant_dropped == own.summary.tally.significant_dropped
-        assert "1 rows: skipped in the whole file, because" in " ".join(member.summary.counted())
+        assert "1 rows: of the whole file, of no known trait" in " ".join(member.summary.counted())
 
 
 @pytest.mark.parametrize("column", ["phenotype", "tissue"])
@@ -56,7 +56,7 @@ def test_a_trait_may_be_called_na_for_sodium_and_rows_with_none_are_counted(tmp_
     parse_family([file], tmp_path / "parsed", {"traits": "trait"})
     family = StoredFamily(tmp_path / "parsed")
     assert family.traits == ["Na", "None"]
-    assert "10 rows: skipped in the whole file" in family.gwas("Na").summary.tally.lines()[-1]
+    assert "10 rows: of the whole file" in family.gwas("Na").summary.tally.lines()[-1]
 
 
 @pytest.mark.slow

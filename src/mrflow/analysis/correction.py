@@ -213,7 +213,7 @@ def _by_splitting(
     rows = [np.searchsorted(distinct, it["candidate"].to_numpy()) for it in leads]
     attrition = candidates.attrition
     others = attrition.remaining - estimate.instruments
-    attrition.remove("clump", "under the threshold or clumped (mean of the splits)", others)
+    attrition.remove("clump", "not a lead of the average split", others)
     tables = tables_of_splits(variants, rows, fitted, estimate)
     tables["pulls"] = pulls_of_splits(candidates.specification.exposure, fitted, estimate)
 

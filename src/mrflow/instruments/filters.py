@@ -33,8 +33,8 @@ def remove_absent(candidates: Candidates, role: str, name: str, absent: np.ndarr
         f"dropped when {gwas} was read: {reason}": marked
         for reason, marked in _dropped_at_reading(candidates, name).items()
     }
-    unknown = f"no valid rsID, and no position that is in {sources.reference_name}"
-    causes[f"could not be matched to {gwas}: {unknown}"] = _unidentified(candidates)
+    unknown = f"an ID that is no valid rsID, and no position that {sources.reference_name} has"
+    causes[f"unmatchable to {gwas}: {unknown}"] = _unidentified(candidates)
     for reason, marked in causes.items():
         candidates.remove_if_any("intersect", reason, marked & absent)
     reason = f"not in {gwas}"
@@ -168,7 +168,7 @@ def hold_to_threshold(candidates: Candidates) -> None:
 
 def keep_region(candidates: Candidates) -> None:
     if (text := candidates.specification.region) is not None:
-        reason = f"outside {text}" if text else "the table of regions lacks this trait"
+        reason = f"outside {text}" if text else "of a trait that has no region"
         candidates.remove("region", reason, ~within(candidates.places, parse_regions(text)))
 
 

@@ -23,10 +23,10 @@ if TYPE_CHECKING:  # A ready table has no sources, and should not wait for their
 ALIKE, MIRRORED, MINOR, DIFFERENT = "alike", "mirrored", "minor allele", "different"
 PARTLY_MIRRORED = "partly mirrored"
 _CAUSES = {
-    DIFFERENT: "they differ between the GWAS as much as between ancestries",
-    MIRRORED: "one GWAS gives the frequency of the other allele",
-    PARTLY_MIRRORED: "one GWAS gives some frequencies of the other allele",
-    MINOR: "one GWAS gives minor allele frequencies",
+    DIFFERENT: "they differ between the GWAS as between ancestries",
+    MIRRORED: "one GWAS gives those of the other allele",
+    PARTLY_MIRRORED: "one GWAS gives some of them for the other allele",
+    MINOR: "one GWAS gives those of the minor allele",
 }
 
 _SAMPLE = 2000  # The stride is a power of two, so the sample can have up to twice as many.

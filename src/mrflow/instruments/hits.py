@@ -12,7 +12,7 @@ from mrflow.panel.clump import Strength, clump
 from mrflow.specification import Specification
 from mrflow.terms import CHROMOSOME_SPAN
 
-OTHER_ALLELE = "multiallelic, and its significant allele was removed"
+OTHER_ALLELE = "significant only for another allele"
 # `key` is the site. For a row that reading dropped it is negative, and `site` is the panel's or −1.
 _HITS = pl.Schema(
     {"key": pl.Int64, "snp": pl.String, "mlog10p_selection": pl.Float64, "abs_z": pl.Float32}

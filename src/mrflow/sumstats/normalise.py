@@ -35,7 +35,7 @@ _ALLELE_TEXT = ("effect_allele", "other_allele")  # `mrflow read` prints these. 
 _REJECTS = {
     "test": (NOT_ADDITIVE, pl.col("test").str.to_uppercase() != "ADD"),
     "low_confidence": (LOW_CONFIDENCE, pl.col("low_confidence").str.to_uppercase() == "TRUE"),
-    "chosen": ("no value in a column that `where` filters on", pl.col("chosen").is_null()),
+    "chosen": ("blank where `where` looks", pl.col("chosen").is_null()),
     "p": ("p-value outside 0 to 1", (pl.col("p") < 0) | (pl.col("p").fill_nan(None) > 1)),
 }
 
@@ -62,7 +62,7 @@ def normalise(
         z = statistics.z_of_mlog10p(frame["mlog10p"].to_numpy())
         agrees = statistics.agrees_with_z(z, (frame["beta"] / frame["se"]).to_numpy())
         frame = frame.with_columns(pl.col(SHORT_ROW) & pl.Series(~agrees))
-        reasons["too few fields, and p disagrees with beta/SE"] = pl.col(SHORT_ROW)
+        reasons["too few fields, and values that disagree"] = pl.col(SHORT_ROW)
     if trusts_se:
         frame = statistics.without_failed_p(frame, tally.notes)
     frame = statistics.with_missing_p_from_z(frame, tally.notes)

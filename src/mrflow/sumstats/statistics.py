@@ -143,7 +143,7 @@ def without_failed_p(frame: pl.DataFrame, notes: Counter[str]) -> pl.DataFrame:
     is_failed = (mlog10p == 0) | ((mlog10p < GENOME_WIDE_MLOG10P) & (size > _BEYOND_DOUBT_Z * se))
     if not len(failed := strong[is_failed & (se > 0)]):
         return frame
-    notes["p contradicts a strong beta/SE, so it was recomputed"] += len(failed)
+    notes["p contradicts a strong beta/SE, and counts as absent"] += len(failed)
     return frame.with_columns(frame["mlog10p"].clone().scatter(failed, None))
 
 

@@ -15,7 +15,7 @@ MALFORMED = "wrong number of fields"
 # Some layouts hold such rows beside their results, so dropping them loses nothing.
 NOT_ADDITIVE, LOW_CONFIDENCE = "not the additive test", "flagged as low confidence"
 NOT_CHOSEN = "not chosen by `where`"
-NO_TRAIT = "skipped in the whole file, because their trait is missing"
+NO_TRAIT = "of the whole file, of no known trait, and not used"
 BY_DESIGN = (NOT_ADDITIVE, LOW_CONFIDENCE, NOT_CHOSEN)
 AT_ODDS = "the effect, its SE and p disagree"
 
