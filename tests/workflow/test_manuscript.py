@@ -108,6 +108,18 @@ def test_ivw_leads_where_it_is_asked_to_and_per_changes_only_what_is_shown(proje
     assert first["Cochran's Q (df)"] == f"{q['value'][0]:.1f} ({ivw['n_snps'] - 1})"
 
 
+def test_the_variance_explained_is_printed_as_a_percentage(project):
+    """The exposure has unit variance, so a variant explains 2pq times its squared effect."""
+    *printed, total = result(project, "tables/instruments").filter(section="usual").to_dicts()
+    eaf, beta = pl.col("eaf"), pl.col("beta")
+    gwas = pl.read_csv(project / "bmi.csv", infer_schema_length=None)
+    explained = dict(gwas.select("snp", 100 * 2 * eaf * (1 - eaf) * beta**2).rows())
+    expected = [explained[row["Variant"]] for row in printed]
+    assert len(expected) > 20
+    assert [row["r² (%)"] for row in printed] == pytest.approx(expected, rel=0.02)
+    assert total["r² (%)"] == pytest.approx(sum(expected), rel=0.02)
+
+
 def test_a_binary_exposure_is_liability_per_doubling_of_the_odds(project):
     beta = result(project, "verdicts").filter(study="liability")["beta"][0]
     said = finding(project, "liability")["finding"]
