@@ -3,13 +3,14 @@
     python benchmarks/full_size.py DIR [--scale 1] [--largest]
 
 It needs about 25 GB in DIR. The files are served from a mirror, so no download is timed.
-With --largest, it runs one study of each kind on the largest of those GWAS instead.
+With --largest, it runs each kind of study and screen on the largest of those GWAS instead.
 """
 
 import argparse
 import csv
 import json
 import re
+import shutil
 import subprocess
 import sys
 import threading
@@ -26,8 +27,9 @@ from measure import gigabytes_under, snakemake
 from mrflow.demo.downloads import write_simulated_downloads
 from mrflow.demo.genome import Genome
 from mrflow.demo.plan import true_effects
+from mrflow.download.source import Address
 from mrflow.files.tsv import read_tsv
-from mrflow.jobs.tasks import AnalyseStudy
+from mrflow.jobs.tasks import AnalyseStudy, GatherScreen
 from mrflow.project.project import Project
 from mrflow.project.shipped import init_project
 from mrflow.schemas import ESTIMATES
@@ -53,6 +55,15 @@ LARGEST_STUDIES = {
     "pooled": {"exposure": "bmi_ukb", "outcome": "cad,is"},
     "mediated": {"exposure": "bmi_ukb", "outcome": "mi_ukb", "mediator": "cad"},
     "multivariable": {"exposure": "bmi_ukb,cad,is", "outcome": "mi_ukb"},
+}
+# The traits of each family are copies of one of the paper's GWAS.
+FAMILIES = {"exposures": "bmi_ukb", "outcomes": "mi_ukb"}
+TRAITS_PER_FAMILY = 3
+LARGEST_SCREENS = {
+    "outcomes": {"exposure": "bmi_ukb", "outcome": "outcomes"},
+    "outcomes_selected": {"selection": "bmi_jap", "exposure": "bmi_ukb", "outcome": "outcomes"},
+    "exposures": {"exposure": "exposures", "outcome": "mi_ukb"},
+    "both": {"exposure": "exposures", "outcome": "outcomes"},
 }
 
 
@@ -146,18 +157,36 @@ def report(folder: Path, project: Project) -> None:
     )
 
 
-def report_largest(folder: Path) -> None:
-    """Run each study once to parse its files, and then measure it alone."""
+def write_families(folder: Path, project: Project) -> None:
+    """Write config/largest.yaml, which has the paper's datasets and the families."""
+    datasets = yaml.safe_load((folder / "config/datasets.yaml").read_text())
+    for family, dataset in FAMILIES.items():
+        original = folder / "mirror" / Address.of(project.datasets[dataset]).file_name
+        shutil.rmtree(folder / family, ignore_errors=True)
+        (folder / family).mkdir()
+        for number in range(TRAITS_PER_FAMILY):
+            (folder / family / f"{number}.tsv.bgz").hardlink_to(original)
+        reading = {key: datasets[dataset][key] for key in ("n", "scale", "format", "rsids")}
+        datasets[family] = {"path": f"{family}/{{trait}}.tsv.bgz", **reading}
+    (folder / "config/largest.yaml").write_text(yaml.safe_dump(datasets))
+
+
+def report_largest(folder: Path, project: Project) -> None:
+    """Run each row once to parse the files that it keeps, and then measure it alone."""
+    write_families(folder, project)
+    settings = "studies=config/largest.tsv", "datasets=config/largest.yaml", "screen_jobs=1"
     print("study\tseconds\tpeak_gb")
-    for name, cells in LARGEST_STUDIES.items():
-        row = {"study": name, **cells}
-        design = "\t".join(row) + "\n" + "\t".join(row.values()) + "\n"
-        (folder / "config/largest.tsv").write_text(design)
-        record = AnalyseStudy.record.format(route="gwas", study=name)
-        arguments = record, "--config", "studies=config/largest.tsv"
-        snakemake(folder, *arguments)
-        cost = snakemake(folder, "--force", *arguments)
-        print(f"{name}\t{cost.seconds:.0f}\t{cost.gigabytes:.2f}", flush=True)
+    for task, rows in ((AnalyseStudy, LARGEST_STUDIES), (GatherScreen, LARGEST_SCREENS)):
+        for name, cells in rows.items():
+            row = {"study": name, **cells}
+            design = "\t".join(row) + "\n" + "\t".join(row.values()) + "\n"
+            (folder / "config/largest.tsv").write_text(design)
+            arguments = task.record.format(route="gwas", study=name), "--config", *settings
+            snakemake(folder, *arguments)
+            # A screen would otherwise reuse the results of its pairs.
+            shutil.rmtree(folder / "resources/gwas/screens", ignore_errors=True)
+            cost = snakemake(folder, "--force", *arguments)
+            print(f"{name}\t{cost.seconds:.0f}\t{cost.gigabytes:.2f}", flush=True)
 
 
 if __name__ == "__main__":
@@ -169,6 +198,6 @@ if __name__ == "__main__":
     args = parser.parse_args()
     project = prepare(args.folder, args.scale)
     if args.largest:
-        report_largest(args.folder)
+        report_largest(args.folder, project)
     elif not args.prepare_only:
         report(args.folder, project)
